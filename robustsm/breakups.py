@@ -1,0 +1,112 @@
+"""The costliest set of a pairs to break at once, for a given stable matching.
+
+Each broken pair goes up (its producer leaves S) or down (its eliminator joins S). Sending one pair up and
+another down is invalid if the first's producer precedes the second's eliminator. Sets of pairs are bit
+masks here.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from .costs import undominated
+from .jit import Array
+from .poset import Poset
+from .rotations import NONE
+
+
+class Choice(NamedTuple):
+    """Which critical pairs go up, which go down, and the pairs of the matching that this loses."""
+
+    up: int = 0
+    down: int = 0
+    lost: int = 0
+
+
+class Breakups:
+    """The critical pairs of a matching: those that no other pair of it dominates.
+
+    A matching without the dominant pair also lacks the other, so some worst set is made of critical pairs,
+    filled up with any others if there are fewer than a.
+    """
+
+    def __init__(self, poset: Poset, x: Array, check: Callable[[], None] = lambda: None) -> None:
+        self.check, self.movable = check, np.flatnonzero(poset.held(x) & ~poset.fixed)
+        self.critical = undominated(poset, self.movable, check)
+        p, e = poset.p[self.critical], poset.e[self.critical]
+        self.can_go = (p != NONE).tolist(), (e != NONE).tolist()
+        self.lost_up, self.blocks_down = self._masks(poset.forward.table, p, poset.p[self.movable], e)
+        self.lost_down, self.blocks_up = self._masks(poset.backward.table, e, poset.e[self.movable], p)
+
+    def _masks(self, table: Callable[[Array], Array], sources: Array, *targets: Array) -> list[list[int]]:
+        """For each array of targets, and each source, the mask of the targets that the source reaches."""
+        masks: list[list[int]] = [[] for _ in targets]
+        for k in range(0, len(sources), 64):
+            self.check()
+            rows = table(sources[k : k + 64])
+            for result, columns in zip(masks, targets):
+                packed = np.packbits(rows[:, columns], axis=1, bitorder="little")
+                result += [int.from_bytes(row.tobytes(), "little") for row in packed]
+        return masks
+
+    def extend(self, choices: Iterable[Choice], k: int) -> list[Choice]:
+        """The valid ways to break critical pair k as well."""
+        result = []
+        for up, down, lost in choices:
+            self.check()
+            if self.can_go[0][k] and not down & self.blocks_down[k]:
+                result.append(Choice(up | 1 << k, down, lost | self.lost_up[k]))
+            if self.can_go[1][k] and not up & self.blocks_up[k]:
+                result.append(Choice(up, down | 1 << k, lost | self.lost_down[k]))
+        return result
+
+    def _policies(self) -> list[list[int]]:
+        """Ways to send every critical pair that suit any set: all up, all down, each its cheaper way.
+
+        Each is given as the pairs lost per critical pair. They bound the cost of a set from above.
+        """
+        everyone = range(len(self.critical))
+        cheaper_up = [
+            not down or (up and self.lost_up[k].bit_count() <= self.lost_down[k].bit_count())
+            for k, up, down in zip(everyone, *self.can_go)
+        ]
+        policies = []
+        for up in {tuple(cheaper_up), (True,) * len(everyone), (False,) * len(everyone)}:
+            down = sum(1 << k for k in everyone if not up[k])
+            if all(self.can_go[0][k] and not down & self.blocks_down[k] if up[k] else self.can_go[1][k]
+                   for k in everyone):  # fmt: skip
+                policies.append([self.lost_up[k] if up[k] else self.lost_down[k] for k in everyone])
+        return policies
+
+    def worst(self, a: int) -> tuple[float, list[int], list[Choice]]:
+        """The greatest repair distance, a set of critical pairs that has it, and that set's valid choices."""
+        total, size, policies = len(self.critical), min(a, len(self.critical)), self._policies()
+        dearest = [
+            [*accumulate((lost.bit_count() for lost in policy[::-1]), max)][::-1] for policy in policies
+        ]
+        best: tuple[float, list[int], list[Choice]] = (-1, [], [])
+        stack: list[tuple[list[int], list[Choice], list[int], int]] = [
+            ([], [Choice()], [0] * len(policies), 0)
+        ]
+        while stack and best[0] < (len(self.movable) if policies else math.inf):
+            members, choices, spent, k = stack.pop()
+            more = size - len(members)
+            if not more or not choices:
+                distance = min((choice.lost.bit_count() for choice in choices), default=math.inf)
+                best = max(best, (distance, members, choices), key=lambda found: found[0])
+            elif k + more <= total and all(
+                lost.bit_count() + more * cost[k] > best[0] for lost, cost in zip(spent, dearest)
+            ):
+                grown = [lost | policy[k] for lost, policy in zip(spent, policies)]
+                stack += [
+                    (members, choices, spent, k + 1),
+                    ([*members, k], self.extend(choices, k), grown, k + 1),
+                ]
+        return best
+
+    def sent(self, mask: int) -> Array:
+        """The stable pairs in one half of a choice."""
+        return self.critical[[k for k in range(mask.bit_length()) if mask >> k & 1]]

@@ -1,0 +1,36 @@
+"""The stable matching of greatest total weight: a maximum-weight closure, found by a minimum cut."""
+
+import numpy as np
+
+from .jit import Array
+from .poset import Poset
+
+
+def gains(poset: Poset, weight: Array) -> Array:
+    """What each rotation adds to the total, given a whole-number weight for each stable pair."""
+    gain = np.zeros(len(poset) + 1, np.int64)
+    np.add.at(gain, poset.p, weight.astype(np.int64))
+    np.subtract.at(gain, poset.e, weight.astype(np.int64))
+    return gain[:-1]
+
+
+def heaviest(poset: Poset, weight: Array) -> Array:
+    """The indicator of the smallest closed subset of greatest weight (Picard, 1976)."""
+    x, gain = np.zeros(len(poset) + 2, bool), gains(poset, weight)
+    if (gain > 0).any():
+        from ortools.graph.python import max_flow
+
+        flow, rotations, source, sink = (
+            max_flow.SimpleMaxFlow(),
+            np.arange(len(poset)),
+            len(poset),
+            len(poset) + 1,
+        )
+        tails, heads = np.where(gain > 0, source, rotations), np.where(gain > 0, rotations, sink)
+        flow.add_arcs_with_capacity(tails, heads, abs(gain))
+        flow.add_arcs_with_capacity(*poset.arcs.T[::-1], np.full(len(poset.arcs), abs(gain).sum() + 1))
+        flow.add_arc_with_capacity(source, sink, 0)  # both must be nodes
+        if flow.solve(source, sink) != flow.OPTIMAL:
+            raise RuntimeError("the maximum flow was not found")
+        x[flow.get_source_side_min_cut()] = True
+    return x[:-2]

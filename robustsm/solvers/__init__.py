@@ -1,0 +1,77 @@
+"""`solve`: one entry point for every method."""
+
+import inspect
+from collections.abc import Callable
+from numbers import Real
+
+import numpy as np
+
+from ..errors import InputError, one_of, suggestion, whole
+from ..instance import Instance
+from ..poset import Poset, rotation_poset
+from ..repair import movable, robustness, vacuous
+from .cp import cp
+from .exact import exact
+from .metaheuristics import ga, ls
+from .search import OutOfTime, Progress, Result, Search
+
+METHODS: dict[str, Callable[..., None]] = {"exact": exact, "cp": cp, "ls": ls, "ga": ga}
+
+
+def solve(
+    market: Instance | Poset,
+    method: str = "exact",
+    a: int = 1,
+    seed: int = 0,
+    time_limit: float | None = None,
+    *,
+    progress: Progress | None = None,
+    **options: object,
+) -> Result:
+    """The most robust stable matching that `method` finds: an (a, b)-supermatch with b as low as it can.
+
+    "exact" and "cp" prove their answer; "ls" and "ga" are the heuristics of Section 4, and `options` are
+    their parameters. After `time_limit` seconds of wall clock, or on Ctrl-C, the best so far is returned.
+    Short of that, a seed fixes the result. A long run calls `progress(b, bound)` ten times a second.
+
+    >>> from robustsm.generate import uniform
+    >>> result = solve(Instance(*uniform(100, seed=1)))
+    >>> result.b, result.optimal
+    (48, True)
+    """
+    _check(method, whole("a", a, 1), time_limit, options)
+    search, stopped = Search(int(a), whole("seed", seed), time_limit, progress), None
+    poset = search.poset = rotation_poset(market)
+    m0 = np.zeros(len(poset), bool)
+    try:
+        if vacuous(poset, a):
+            search.offer(m0, 0)
+        else:
+            search.prove(a == 1)  # a rotation moves two pairs at least
+            METHODS[method](search, **options)
+    except OutOfTime:
+        stopped = "time limit"
+    except KeyboardInterrupt:
+        stopped = "interrupt"
+    checked = a == 1 or search.best[1] is not None
+    if search.best[1] is None:  # Mz has none of M0's non-fixed pairs, so it repairs any set of them
+        search.offer(m0, robustness(poset, m0) if a == 1 else movable(poset) - a)
+    b, x = search.best
+    assert x is not None
+    if search.bound > b or (a == 1 and b != robustness(poset, x)):  # for a > 1, b comes from the verifier
+        raise RuntimeError(
+            f"method {method!r} claims b = {b}, bound {search.bound}, and the verifier disagrees"
+        )
+    found = poset.matching_at(x), int(b), search.bound, list(search.trace)
+    return Result(*found, method, search.a, search.elapsed(), stopped, poset, x, checked)
+
+
+def _check(method: str, a: int, time_limit: float | None, options: dict[str, object]) -> None:
+    one_of("method", method, METHODS)
+    if a > 1 and method != "exact":
+        raise InputError(f"method {method!r} handles only a = 1; method 'exact' handles any a")
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
+    for name in options:
+        if name not in (known := list(inspect.signature(METHODS[method]).parameters)[1:]):
+            raise InputError(f"method {method!r} has no option {name!r}{suggestion(name, known)}")

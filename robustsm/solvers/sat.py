@@ -1,0 +1,120 @@
+"""Closed subsets in CP-SAT, and a way to run it that obeys the clock and Ctrl-C."""
+
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from ..jit import Array
+from ..poset import Poset
+from ..rotations import NONE
+
+
+class Model:
+    """A Boolean per rotation and an implication per arc. Rotation ρ is variable ρ.
+
+    Constraints go straight into the protocol buffer, where a literal is a variable's index and ~index its
+    negation: for a hundred thousand rotations, Python objects would cost more than the search.
+    """
+
+    def __init__(self, poset: Poset, check: Callable[[], None] = lambda: None) -> None:
+        from ortools.sat.python import cp_model
+
+        self.poset, self.check, self.model = poset, check, cp_model.CpModel()
+        self.proto = self.model.proto
+        self.booleans(len(poset))
+        for tail, head in poset.hasse.tolist():
+            self.clause([~head, tail])
+
+    def booleans(self, n: int) -> int:
+        """The index of the first of n new Booleans."""
+        first = len(self.proto.variables)
+        self.proto.merge_text_format("variables{domain:[0,1]}" * n)
+        return first
+
+    def integer(self, low: int, high: int) -> int:
+        self.proto.variables.add().domain.extend([low, high])
+        return len(self.proto.variables) - 1
+
+    def _constraint(self, when: Iterable[int]) -> Any:
+        self.check()
+        constraint = self.proto.constraints.add()
+        if when:
+            constraint.enforcement_literal.extend(when)
+        return constraint
+
+    def clause(self, literals: list[int]) -> None:
+        self._constraint(()).bool_or.literals.extend(literals)
+
+    def all_of(self, literals: list[int], when: Iterable[int] = ()) -> None:
+        self._constraint(when).bool_and.literals.extend(literals)
+
+    def at_most(self, variables: list[int], factors: list[int], limit: int, when: Iterable[int] = ()) -> None:
+        linear = self._constraint(when).linear
+        linear.vars.extend(variables)
+        linear.coeffs.extend(factors)
+        linear.domain.extend([-(2**62), limit])
+
+    def within(self, factors: Array, constant: int, variable: int, when: Iterable[int] = ()) -> None:
+        """constant + factors · x ≤ the variable."""
+        used = np.flatnonzero(factors)
+        self.at_most([*used.tolist(), variable], [*factors[used].tolist(), -1], -int(constant), when)
+
+    def holding(self, pairs: Iterable[int]) -> list[int]:
+        """Literals that are all true just when the matching holds all these stable pairs."""
+        ends = [(int(self.poset.p[k]), int(self.poset.e[k])) for k in pairs]
+        return [p for p, _ in ends if p != NONE] + [~e for _, e in ends if e != NONE]
+
+    def minimise(self, variable: int) -> None:
+        self.proto.objective.vars.append(variable)
+        self.proto.objective.coeffs.append(1)
+
+    def solve(
+        self,
+        seed: int = 0,
+        found: Callable[[Array], None] | None = None,
+        proved: Callable[[float], None] | None = None,
+        **parameters: object,
+    ) -> Array | None:
+        """An optimal closed subset, or None if there is none. One worker, so that a seed fixes the result."""
+        from ortools.sat.python import cp_model
+
+        size, solver, outcome = len(self.poset), cp_model.CpSolver(), []
+        parameters |= {"num_workers": 1, "random_seed": seed % 2**31, "catch_sigint_signal": False}
+        for name, value in parameters.items():
+            setattr(solver.parameters, name, value)
+        solver.best_bound_callback = proved
+
+        def indicator(response: Any) -> Array:
+            return np.fromiter(response.solution, np.int64, size) > 0
+
+        class Listener(cp_model.CpSolverSolutionCallback):
+            def on_solution_callback(self) -> None:
+                if found:
+                    found(indicator(self.response_proto))
+
+        # Python handles signals in its main thread only, so that must not be the one that searches.
+        done = threading.Event()
+
+        def work() -> None:
+            try:
+                outcome.append(solver.solve(self.model, Listener() if found else None))
+            finally:
+                done.set()
+
+        def stop() -> None:
+            while not done.wait(0.01):  # a request made before the search has begun is lost
+                solver.stop_search()
+
+        threading.Thread(target=work).start()
+        try:
+            while not done.wait(0.05):
+                self.check()
+        finally:
+            if not done.is_set():
+                threading.Thread(target=stop).start()
+                done.wait(0.3)
+        if outcome not in ([cp_model.OPTIMAL], [cp_model.INFEASIBLE]):
+            raise RuntimeError(f"CP-SAT ended without an answer: {outcome} {self.model.validate()}")
+        return indicator(solver.response_proto) if outcome == [cp_model.OPTIMAL] else None

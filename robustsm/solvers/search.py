@@ -1,0 +1,131 @@
+"""What every method shares: the clock, the best matching so far, and the result."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ..display import Shown, Table
+from ..errors import TooLargeError
+from ..jit import Array
+from ..matching import Matching
+from ..poset import Poset
+from ..repair import Report, caveats
+
+Progress = Callable[[float, int], None]
+
+
+class OutOfTime(Exception):
+    """Unwinds a method at its time limit."""
+
+
+class Search:
+    """One run. A method offers it matchings, proves bounds to it, and calls `check` many times a second."""
+
+    poset: Poset
+
+    def __init__(self, a: int, seed: int, time_limit: float | None, progress: Progress | None) -> None:
+        self.a, self.seed, self.progress = a, seed, progress
+        self.started, self.reported = time.process_time(), time.monotonic()
+        self.deadline = self.reported + (math.inf if time_limit is None else time_limit)
+        self.best: tuple[float, Array | None] = (math.inf, None)  # one value, so Ctrl-C cannot split it
+        self.bound = 0
+        self.trace: list[tuple[float, int]] = []
+
+    @property
+    def b(self) -> float:
+        return self.best[0]
+
+    @property
+    def closed(self) -> bool:
+        return self.b <= self.bound
+
+    def elapsed(self) -> float:
+        return time.process_time() - self.started
+
+    def offer(self, x: Array, b: float) -> None:
+        if b < self.b:
+            self.best = (int(b), x.copy())
+            self.trace.append((self.elapsed(), int(b)))
+
+    def prove(self, bound: float) -> None:
+        """No stable matching has a b below `bound`."""
+        self.bound = max(self.bound, int(bound))
+
+    def check(self) -> None:
+        now = time.monotonic()
+        if self.progress and now >= self.reported + 0.1:
+            self.reported = now
+            self.progress(self.b, self.bound)
+        if now >= self.deadline:
+            raise OutOfTime
+
+    def reserve(self, method: str, size: float) -> None:
+        """Refuse at once a method whose tables, of `size` bytes, would not fit."""
+        if size > 2**27 and size > (limit := _memory() / 2):
+            raise TooLargeError(
+                f"method {method!r} would need about {size / 2**30:,.1f} GB for {len(self.poset):,} rotations, "
+                f"and {limit / 2**30:,.1f} GB (half the memory) is its limit; method 'exact' needs no such tables"
+            )
+
+
+def _memory() -> float:
+    """The machine's memory, or less if the process or its container is limited."""
+    if not hasattr(os, "sysconf"):
+        return 2**33
+    import resource
+
+    limits = [
+        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"),
+        resource.getrlimit(resource.RLIMIT_AS)[0],
+    ]
+    group = Path("/sys/fs/cgroup/memory.max")
+    if group.exists() and (text := group.read_text().strip()).isdigit():
+        limits.append(int(text))
+    return min(limit for limit in limits if limit > 0)
+
+
+@dataclass(repr=False, eq=False)
+class Result(Shown):
+    """The best matching that a method found. No stable matching has a b below `bound`.
+
+    `trace` has (CPU seconds, b) for each improvement, and `time` the CPU seconds of the whole run; both
+    include building the poset unless it was passed in. `stopped` is None, "time limit" or "interrupt".
+    """
+
+    matching: Matching
+    b: int
+    bound: int
+    trace: list[tuple[float, int]]
+    method: str
+    a: int
+    time: float
+    stopped: str | None
+    poset: Poset
+    _x: Array
+    _checked: bool = True
+
+    @property
+    def optimal(self) -> bool:
+        """Whether b is proven to be the least."""
+        return self.b == self.bound
+
+    @cached_property
+    def report(self) -> Report:
+        """The repairs of the matching, as `verify` gives them."""
+        return Report(self.poset, self._x, self.a)
+
+    @property
+    def notices(self) -> list[str]:
+        unchecked = ["The run ended before any matching was verified: b is only an upper bound for this one."]
+        return caveats(self.poset, self.a) + ([] if self._checked else unchecked)
+
+    def table(self) -> Table:
+        proof = "proven optimal" if self.optimal else f"not proven optimal (lower bound {self.bound})"
+        ending = f", stopped by {self.stopped}" if self.stopped else ""
+        verdict = f"A ({self.a}, {self.b})-supermatch, {proof}; method {self.method}{ending}."
+        table = self.matching.table()
+        return Table(table.header, table.rows, [verdict, *self.notices, *table.lines])

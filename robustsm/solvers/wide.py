@@ -1,0 +1,122 @@
+"""The sparse model, for wide posets: is there a matching whose repairs all lose at most d = b + 1 pairs?
+
+d_up(ρ) ≤ d concerns only the successors of ρ that lie within d pairs of it. The first ones beyond must stay
+out of S, and those within share a budget. Wide posets have a small d, so few are within.
+"""
+
+import heapq
+
+import numpy as np
+
+from ..jit import Array, kernel
+from ..order import Order
+from ..repair import robustness
+from ..rotations import NONE
+from .sat import Model
+from .search import Search
+
+# On this model, CP-SAT's own preprocessing and its LP cost more than they save.
+PLAIN = {
+    "cp_model_presolve": False,
+    "linearization_level": 0,
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+}
+
+
+def limit_b(model: Model, pairs: Array, b: int) -> None:
+    """Allow only (1, b)-supermatches, given the critical pairs."""
+    poset = model.poset
+    up = _limit_side(model, poset.forward, poset.hasse, poset.p[pairs], b + 1, False)
+    down = _limit_side(model, poset.backward, poset.hasse[:, ::-1], poset.e[pairs], b + 1, True)
+    for sides in zip(up, down):
+        model.clause([literal for literal in sides if literal != NONE])
+
+
+def _limit_side(model: Model, order: Order, arcs: Array, rotations: Array, d: int, down: bool) -> list[int]:
+    """For each rotation, a literal that implies that its repair on this side loses at most d pairs."""
+    sources = np.unique(rotations[rotations != NONE]).astype(np.int64)
+    literal = np.full(order.size + 1, NONE)
+    literal[sources] = model.booleans(len(sources)) + np.arange(len(sources))
+    ending = order.last != NONE
+    after, before = _grouped(*arcs.T, order.size), _grouped(*arcs.T[::-1], order.size)
+    firsts = _grouped(order.last[ending], order.first[ending], order.size)
+    for k in range(0, len(sources), 256):
+        block = sources[k : k + 256]
+        cuts, near, weight, beyond = (part.tolist() for part in _near(after, before, firsts, block, d, down))
+        for when, (i, m), (j, n) in zip(literal[block].tolist(), cuts, cuts[1:]):
+            if m < n:
+                model.all_of(beyond[m:n], [when])
+            if i < j:  # going down, the rotations that count are those outside S
+                model.at_most(near[i:j], weight[i:j], d + sum(weight[i:j]) if down else d, [when])
+    return literal[rotations].tolist()
+
+
+def _grouped(keys: Array, values: Array, size: int) -> tuple[Array, Array]:
+    """The values of key k are `values[start[k]:start[k + 1]]`."""
+    start = np.append(0, np.cumsum(np.bincount(keys, minlength=size)))
+    return start, values[np.argsort(keys, kind="stable")].astype(np.int64)
+
+
+@kernel
+def _near(
+    after: tuple[Array, Array],
+    before: tuple[Array, Array],
+    firsts: tuple[Array, Array],
+    sources: Array,
+    d: int,
+    down: bool,
+) -> tuple[Array, Array, Array, Array]:
+    """For each source: the terms of its budget, if that can bind, and the literals of the first beyond."""
+    size, sign = len(after[0]) - 1, -1 if down else 1
+    queued, inside, outside = np.full(size, -1), np.full(size + 1, -1), np.full(size, -1)
+    w, seen, walk = np.full(size, 0), np.full(size, -1), 0
+    cuts, near, weight, beyond = [0, 0], [0][:0], [0][:0], [0][:0]
+    for rho in sources:
+        heap, total = [sign * rho], 0
+        while heap:
+            sigma = sign * heapq.heappop(heap)  # in topological order
+            w[sigma], implied, walk = 0, False, walk + 1
+            for k in range(before[0][sigma], before[0][sigma + 1]):
+                implied |= outside[before[1][k]] == rho
+            for k in range(firsts[0][sigma], firsts[0][sigma + 1]):
+                w[sigma] += inside[firsts[1][k]] != rho
+            # Undoing sigma as well costs at least the weight of everything between rho and it.
+            cost, stack = 0, [sigma]
+            while stack and cost <= d and not implied:
+                tau = stack.pop()
+                cost += w[tau]
+                for k in range(before[0][tau], before[0][tau + 1]):
+                    if inside[before[1][k]] == rho and seen[before[1][k]] != walk:
+                        seen[before[1][k]] = walk
+                        stack.append(before[1][k])
+            if implied or cost > d:
+                outside[sigma] = rho
+                if not implied:
+                    beyond.append(sigma if down else ~sigma)
+                continue
+            inside[sigma], total = rho, total + w[sigma]
+            if w[sigma]:
+                near.append(sigma)
+                weight.append(sign * w[sigma])
+            for k in range(after[0][sigma], after[0][sigma + 1]):
+                if queued[after[1][k]] != rho:
+                    queued[after[1][k]] = rho
+                    heapq.heappush(heap, sign * after[1][k])
+        while total <= d and len(near) > cuts[-2]:
+            near.pop()
+            weight.pop()
+        cuts.append(len(near))
+        cuts.append(len(beyond))
+    return np.array(cuts).reshape(-1, 2), np.array(near), np.array(weight), np.array(beyond)
+
+
+def decide(search: Search, pairs: Array, b: int) -> None:
+    """Find a (1, b)-supermatch, or prove that there is none."""
+    model = Model(search.poset, search.check)
+    limit_b(model, pairs, b)
+    x = model.solve(search.seed, **PLAIN)
+    if x is None:
+        search.prove(b + 1)
+    else:
+        search.offer(x, robustness(search.poset, x))

@@ -1,0 +1,47 @@
+"""Small markets built to have many stable matchings, with the oracle's answers."""
+
+import random
+from functools import cache
+from typing import NamedTuple
+
+import oracle
+from hypothesis import strategies as st
+
+import robustsm as rsm
+
+
+class Case(NamedTuple):
+    lists: tuple
+    market: rsm.Instance
+    stable: list
+
+    def __repr__(self):
+        return repr(self.lists)
+
+
+def opposed(rng):
+    """Each side likes best those who like it least, with noise, gaps, extra people and capacities."""
+    kind = rng.choice(["marriage", "marriage", "hospitals", "reversed", "many"])
+    n = rng.choice([4, 5, 6] if kind == "many" else [4, 6, 7, 8, 8])
+    m = n // 2 if kind in ("hospitals", "reversed") else n
+    mix = rng.choice([lambda i, j: (i ^ j) % m, lambda i, j: (j - i) % m, lambda i, j: rng.random() * m])
+    n, m = n + (rng.random() < 0.1), m + (rng.random() < 0.1)
+    score = [[mix(i, j) for j in range(m)] for i in range(n)]
+    noise, gaps = rng.choice([0.1, 1.2, 1.5, 2.5]), rng.choice([0, 0, 0.04, 0.15])
+    left = [sorted(range(m), key=lambda j: score[i][j] + noise * rng.random()) for i in range(n)]
+    right = [sorted(range(n), key=lambda i: -score[i][j] + noise * rng.random()) for j in range(m)]
+    sides = [[[x for x in row if rng.random() >= gaps] for row in side] for side in (left, right)]
+    seats = [[2 if kind == "many" else 1] * n, [1 if kind == "marriage" else 2] * m]
+    if kind != "marriage" and rng.random() < 0.3:
+        rng.choice(seats[kind != "many" :])[rng.randrange(m - 1)] = rng.choice([0, 1, 3])
+    return (*sides[::-1], *seats[::-1]) if kind == "reversed" else (*sides, *seats)
+
+
+@cache
+def case(seed):
+    lists = opposed(random.Random(seed))
+    return Case(lists, rsm.Instance(*lists), oracle.stable_matchings(lists))
+
+
+SEEDS = 400
+cases = st.integers(0, SEEDS - 1).map(case)
