@@ -1,0 +1,68 @@
+"""The native form of a market, as JSON or YAML text."""
+
+import json
+from collections import Counter
+from numbers import Integral
+from typing import Any
+
+from ..errors import InputError
+from ..instance import Instance
+from ..side import Side
+from .documents import VERSION
+
+
+def document(market: Instance) -> dict[str, Any]:
+    """The constructor's four arguments and the version. Sides named 0, 1, ... are lists."""
+    left, right = _names(market.left), _names(market.right)
+    return {
+        "format": VERSION,
+        "left": _keyed(left, _lists(market.left, right)),
+        "right": _keyed(right, _lists(market.right, left)),
+        "left_capacity": _keyed(left, market.left.capacity.tolist()) if _has_seats(market.left) else None,
+        "right_capacity": _keyed(right, market.right.capacity.tolist()) if _has_seats(market.right) else None,
+    }
+
+
+def _names(side: Side) -> list[str | int]:
+    for name in side.names:
+        if isinstance(name, bool) or not isinstance(name, str | Integral):
+            raise InputError(f"a file holds names that are text or integers, not {name!r} ({side.title})")
+    for text, times in Counter(map(str, side.names)).most_common(1):
+        if times > 1:
+            raise InputError(f"a file cannot tell the names {text} and {text!r} apart ({side.title})")
+    return [str(name) if isinstance(name, str) else int(name) for name in side.names]
+
+
+def _lists(side: Side, others: list[str | int]) -> list[list[str | int]]:
+    choices, start = [others[j] for j in side.choices.tolist()], side.start.tolist()
+    return [choices[start[i] : start[i + 1]] for i in range(len(side))]
+
+
+def _keyed(names: list[str | int], values: list[Any]) -> Any:
+    return values if names == list(range(len(names))) else dict(zip(names, values))
+
+
+def _has_seats(side: Side) -> bool:
+    return bool((side.capacity != 1).any())
+
+
+def as_json(content: dict[str, Any]) -> str:
+    """One person to a line."""
+
+    def block(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{\n" + ",\n".join(f"    {line(str(k))}: {line(v)}" for k, v in value.items()) + "\n  }"
+        if value and isinstance(value, list) and isinstance(value[0], list):
+            return "[\n" + ",\n".join(f"    {line(row)}" for row in value) + "\n  ]"
+        return line(value)
+
+    line = json.JSONEncoder(ensure_ascii=False).encode
+    return "{\n" + ",\n".join(f'  "{key}": {block(value)}' for key, value in content.items()) + "\n}\n"
+
+
+def as_yaml(content: dict[str, Any]) -> str:
+    import yaml
+
+    content = {key: value for key, value in content.items() if value is not None}
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+    return yaml.dump(content, Dumper=dumper, default_flow_style=None, sort_keys=False, allow_unicode=True)
