@@ -1,0 +1,6 @@
+"""`python -m robustsm` is the `robustsm` command."""
+
+from .cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,185 @@
+"""The options and help of every subcommand."""
+
+import math
+from argparse import ArgumentParser, ArgumentTypeError, RawDescriptionHelpFormatter
+from collections.abc import Callable
+from os.path import expanduser
+from typing import Any
+
+from .. import __version__, formats
+from ..fairness import OBJECTIVES
+from ..formats import plan
+from ..solvers import METHODS
+from . import commands, synthetic
+from .codes import MEANINGS
+
+ABOUT = """Find the stable matching that is cheapest to repair when a pair breaks up.
+
+A stable matching has robustness b if, whichever pair breaks, another stable
+matching lacks that pair and at most b others. Lower is better. A fixed pair is
+in every stable matching: it cannot be repaired, and b does not count it."""
+
+EXAMPLES = {
+    "robustsm": [
+        "generate uniform 30 --seed 1 --output market.json",
+        "solve market.json --output plan.csv",
+        "verify market.json --matching plan.csv",
+    ],
+    "solve": [
+        "solve market.json",
+        "solve residents.csv hospitals.csv --output plan.xlsx",
+        "solve market.json --a 2 --time-limit 60 --json",
+    ],
+    "verify": ["verify market.json --matching plan.csv", "verify market.json --matching plan.csv --a 2 --json"],
+    "generate": [
+        "generate uniform 30 --seed 1 --output market.json",
+        "generate hospitals 200 --hospitals 20 --choices 5 --output match.yaml",
+    ],
+    "plot": [
+        "plot market.json --matching plan.csv --output poset.svg",
+        "plot market.json --kind repair-costs --output costs.png",
+    ],
+    "fairest": [
+        "fairest market.json --objective sex-equal",
+        "fairest market.json --tradeoff",
+        "fairest market.json --max-b 20 --output fair.csv",
+    ],
+    "rematch": [
+        "rematch market.json --matching plan.csv --drop-left 3 --output new.csv",
+        "rematch market.json --matching plan.csv --drop-pair 0 4 --drop-right 7",
+    ],
+}
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser(prog="robustsm", description=ABOUT, **_style("robustsm"))
+    top.add_argument("--version", action="version", version=f"robustsm {__version__}")
+    subcommands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for run, options, purpose in (
+        (commands.solve, _solve, "find the most robust stable matching"),
+        (commands.verify, _verify, "check that a matching is stable, and find its b"),
+        (synthetic.generate, _generate, "make a synthetic market"),
+        (commands.plot, _plot, "draw the rotations, the stable matchings or the repair costs"),
+        (commands.fairest, _fairest, "find the fairest stable matching, or the price of robustness"),
+        (commands.rematch, _rematch, "after the market has changed, keep the most old pairs"),
+    ):
+        name, description = run.__name__, f"{purpose[0].upper()}{purpose[1:]}."
+        command = subcommands.add_parser(name, help=purpose, description=description, **_style(name))
+        options(command)
+        command.add_argument("--json", action="store_true", help="print one JSON object, not a summary")
+        command.set_defaults(run=run)
+    return top
+
+
+def _style(name: str) -> dict[str, Any]:
+    examples = "".join(f"  robustsm {line}\n" for line in EXAMPLES[name])
+    # No abbreviations: a new option could make one ambiguous, and break a script.
+    epilog = f"examples:\n{examples}\n{MEANINGS}"
+    return {"epilog": epilog, "formatter_class": RawDescriptionHelpFormatter, "allow_abbrev": False}
+
+
+def _at_least(least: int, kind: type = int) -> Callable[[str], Any]:
+    def convert(text: str) -> Any:
+        try:
+            if least <= (number := kind(text)) < math.inf:
+                return number
+        except ValueError:
+            pass
+        raise ArgumentTypeError(f"expected a {'whole ' * (kind is int)}number, at least {least}, not {text!r}")
+
+    return convert
+
+
+def _solve(command: ArgumentParser) -> None:
+    _market(command)
+    add = command.add_argument
+    add("--method", choices=METHODS, default="exact", help="exact (default) and cp prove b; ls and ga do not")
+    _a(command)
+    add("--time-limit", type=_at_least(0, float), metavar="SECONDS", help="then give the best so far")
+    _plan(command)
+
+
+def _verify(command: ArgumentParser) -> None:
+    _market(command, "--matching FILE ")
+    _matching(command, "the matching")
+    _a(command)
+    _plan(command)
+
+
+def _fairest(command: ArgumentParser) -> None:
+    _market(command)
+    costs = "the sum of all ranks (default), the gap between the sides' sums, or the worst rank"
+    command.add_argument("--objective", choices=OBJECTIVES, default="egalitarian", help=costs)
+    add = command.add_mutually_exclusive_group().add_argument
+    add("--max-b", type=_at_least(0), metavar="B", help="only among matchings with b at most B")
+    add("--tradeoff", action="store_true", help="the least cost for every b")
+    _plan(command)
+
+
+def _rematch(command: ArgumentParser) -> None:
+    _market(command, "--matching FILE ")
+    _matching(command, "the old matching")
+    _plan(command)
+
+
+def _plot(command: ArgumentParser) -> None:
+    _market(command, "--output FILE ")
+    kinds = "the rotation poset (default), the lattice of stable matchings, or the cost of each break-up"
+    command.add_argument("--kind", choices=("poset", "lattice", "repair-costs"), default="poset", help=kinds)
+    _matching(command, "a matching to show (for repair-costs, the most robust if not given)", required=False)
+    _output(command, "the picture", (".png", ".pdf", ".svg"), required=True)
+
+
+def _generate(command: ArgumentParser) -> None:
+    command.usage = "%(prog)s FAMILY N [options]"
+    add = command.add_argument
+    add("family", choices=synthetic.FAMILIES, metavar="FAMILY", help=", ".join(synthetic.FAMILIES))
+    sizes = "members of each side, or residents; a power of two for irving-leather, many and noisy"
+    add("n", type=_at_least(1), metavar="N", help=sizes)
+    add("--seed", type=_at_least(0), help="the same seed gives the same market (default 0)")
+    add("--correlation", type=float, metavar="C", help="correlated: from 0 to 1 (default 0.5)")
+    add("--swaps", type=_at_least(0), metavar="K", help="noisy: swaps in every list (default 1)")
+    add("--hospitals", type=_at_least(1), metavar="K", help="hospitals: how many (default N/10)")
+    add("--choices", type=_at_least(1), metavar="K", help="hospitals: choices per resident (default up to 15)")
+    _output(command, "the market here, not to standard output", (".json", ".yaml", ".yml"))
+
+
+def _a(command: ArgumentParser) -> None:
+    command.add_argument("--a", type=_at_least(1), default=1, help="how many pairs break at once (default 1)")
+
+
+def _matching(command: ArgumentParser, what: str, required: bool = True) -> None:
+    text = f"{what}: a file from --output, a sheet of two columns, or JSON pairs"
+    command.add_argument("--matching", type=expanduser, metavar="FILE", required=required, help=text)
+
+
+def _plan(command: ArgumentParser) -> None:
+    _output(command, "the matching and its repair plan", plan.SUFFIXES)
+
+
+def _output(command: ArgumentParser, what: str, suffixes: tuple[str, ...], required: bool = False) -> None:
+    text = f"write {what} ({', '.join(suffixes)})"
+    command.add_argument("-o", "--output", type=expanduser, metavar="FILE", required=required, help=text)
+    command.set_defaults(suffixes=suffixes)
+
+
+def _market(command: ArgumentParser, required: str = "") -> None:
+    command.usage = f"%(prog)s FILE... {required}[options]"
+    files = "the market: one file, or one for each side (left first) and perhaps one of capacities"
+    command.add_argument("files", nargs="+", type=expanduser, metavar="FILE", help=files)
+    add = command.add_argument_group("reading the market").add_argument
+    add("--format", choices=formats.FORMATS, help="detected if not given")
+    for side in "left", "right":
+        add(f"--{side}-capacity", type=expanduser, metavar="FILE", help=f"names and capacities, {side} side")
+    orders = "lottery, order (of the other side's rows), or one of its columns, as in score:high"
+    add("--priority", metavar="ORDER", help=f"for a side without preferences: {orders}")
+    add("--zero", choices=formats.ZERO, help="what 0 in a matrix means; a score of 0 is unacceptable")
+    add("--rows", choices=formats.ROWS, help="who is in a matrix's rows; own: the side that gives the values")
+    add("--sheets", metavar="A,B", help="the sheets of a workbook to read, in order")
+    add("--name-column", metavar="TITLE", help="the column of names; A,B if the sides differ")
+    add("--encoding", metavar="NAME", help="of text files (default UTF-8, or else Windows-1252)")
+    add("--seed", type=_at_least(0), default=0, help="of lotteries and of the search (default 0)")
+    add = command.add_argument_group("changing the market (each may be repeated)").add_argument
+    for side in "left", "right":
+        add(f"--drop-{side}", action="append", default=[], metavar="NAME", help=f"leaves the {side} side")
+    add("--drop-pair", action="append", default=[], nargs=2, metavar=("LEFT", "RIGHT"), help="is unacceptable")

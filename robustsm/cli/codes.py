@@ -1,0 +1,20 @@
+"""Exit codes."""
+
+from enum import IntEnum
+
+
+class Exit(IntEnum):
+    OK = 0
+    FAILED = 1
+    BAD_INPUT = 2  # argparse's own code for a usage error
+    UNSTABLE = 3
+    INFEASIBLE = 4
+    TOO_LARGE = 5
+    INTERRUPTED = 130  # as a shell reports SIGINT
+    BROKEN_PIPE = 141  # and SIGPIPE
+
+
+MEANINGS = """exit codes:
+  0 done    1 unexpected failure    2 bad input, option or output path
+  3 the matching is not stable      4 no matching meets --max-b
+  5 too large, or out of memory     130 Ctrl-C    141 closed pipe"""
