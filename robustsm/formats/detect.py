@@ -27,7 +27,7 @@ def parts(
         return grid.from_workbook(data, label)
     content = decode(data, label, encoding, notices)
     del data
-    kind = _SUFFIXES.get(suffix) or _sniff(content)
+    kind = _SUFFIXES.get(suffix) or _sniff(content, alone)
     # Among several files, a format says what the tables hold, and leaves a JSON or YAML file as it is.
     if format and (alone or format not in _TABLES or kind not in ("json", "yaml")):
         kind = format
@@ -41,7 +41,7 @@ def parts(
     return [grid.from_text(content, label)]
 
 
-def _sniff(content: str) -> str:
+def _sniff(content: str, alone: bool) -> str:
     """The format of a file whose suffix does not tell."""
     every = (line for line in content[:200_000].split("\n") if line.strip())
     top = list(islice((line for line in every if not line.lstrip().startswith(("#", "//"))), 50))
@@ -49,7 +49,8 @@ def _sniff(content: str) -> str:
         return "table"
     if re.match(r'\s*(\{|\[\s*([\[{"\]]|$))', top[0]):
         return "json"
-    if numbered.HEADER.fullmatch(clean(top[0])) and any(re.search(r"[\s:]", line.strip()) for line in top):
+    only_ids = all(line.strip().isdigit() for line in top) and not alone  # a side without preferences
+    if numbered.HEADER.fullmatch(clean(top[0])) and not only_ids:
         return "numbered"
     if top[0].startswith(("---", "%YAML")) or any(re.match(r"\s*- |[^:]+:\s+[\[{&*]", line) for line in top):
         return "yaml"

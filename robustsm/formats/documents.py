@@ -1,5 +1,6 @@
 """Markets, single sides and capacities in JSON or YAML."""
 
+import json
 from typing import Any
 
 from ..errors import InputError, suggestion
@@ -36,9 +37,9 @@ def sides(tree: Tree, alone: bool, notices: list[str]) -> list[Draft]:
     for key in rest:
         if is_capacity(str(key)) and tree.root[key] not in (None, {}):
             drafts = _with_capacities(tree, key, drafts)
-    if len(drafts) == 2:
-        _restore_integers(drafts[0], drafts[1])
-        _restore_integers(drafts[1], drafts[0])
+    for key, side, other in zip(found, drafts, reversed(drafts)):
+        if tree.text_keys and side is not other and isinstance(tree.root[key], dict):
+            _restore_integers(side, other)
     return drafts
 
 
@@ -138,7 +139,8 @@ def _choices(entry: Any, name: Name) -> list[Any] | str:
     if not {str, int}.issuperset(map(type, entry)):
         for choice in flat(entry):
             if type(choice) not in (str, int):
-                what = {list: "a tie nested inside a tie", dict: "a mapping"}.get(type(choice), choice)
+                nested = "a tie inside a tie" if isinstance(choice, list) else "a mapping"
+                what = nested if isinstance(choice, list | dict) else json.dumps(choice)
                 raise InputError(f"the list of {name!r} holds {what}, which is not a name")
     return entry
 

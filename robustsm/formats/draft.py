@@ -37,7 +37,7 @@ class Draft:
 
     def mentions(self) -> set[Name]:
         """Every name on these lists; a line of text is split without knowing the other side."""
-        anyone, found = Names([]), set()
+        anyone, found = Names([]), set[Name]()
         for name, choices in self.lists.items():
             with at(lambda: self.place(name)):  # noqa: B023
                 found.update(flat(anyone.split(choices) if isinstance(choices, str) else choices))

@@ -39,7 +39,7 @@ def headed(sheet: Sheet, mentioned: Names, forced: bool) -> Sheet | None:
     rows = sheet.grid.rows
     if not sheet.header:
         widest = max(map(len, rows[:TOP]))
-        i = next(i for i, row in enumerate(rows) if len(row) >= widest - 1 and (len(row) > 1 or widest == 1))
+        i = next(i for i, row in enumerate(rows) if len(row) >= widest - (widest > 3))
         corner = rows[i][0]
         if not forced and corner and (corner in mentioned or number(corner) is not None):
             return None
@@ -59,7 +59,7 @@ def _label(title: str) -> str:
     return found[1] if (found := re.fullmatch(r".+ \[(.+)\]", title)) else title
 
 
-def _first_value(sheet: Sheet) -> int:
+def first_value(sheet: Sheet) -> int:
     """Names, times and addresses come first."""
     for j, title in enumerate(map(_label, sheet.header)):
         about = titles.is_name(title) or titles.is_capacity(title) or _is_extra(title)
@@ -73,7 +73,7 @@ def _is_extra(title: str) -> bool:
 
 
 def _value_columns(sheet: Sheet) -> list[int]:
-    columns = range(_first_value(sheet), len(sheet.header))
+    columns = range(first_value(sheet), len(sheet.header))
     return [j for j in columns if j != sheet.capacity_column and not _is_extra(_label(sheet.header[j]))]
 
 
@@ -85,17 +85,18 @@ def labels(sheet: Sheet) -> list[str]:
 def could_be_choices(sheet: Sheet, titled: bool, others: Names) -> bool:
     """Whether the numbers may be IDs: under the titles 1, 2, 3, or under a first row that is a person."""
     columns = _value_columns(sheet)
-    counted = [sheet.positions.get(j) for j in columns] in ([*range(k, k + len(columns))] for k in (0, 1))
+    places = [titles.series(sheet.header[j])[1] for j in columns]
+    counted = places in ([*range(k, k + len(columns))] for k in (0, 1))
     if not counted and (titled or not all(loose(name).isdigit() for name in labels(sheet))):
         return False
-    rows = [[row[j] for j in columns if j < len(row)] for row in sheet.rows]
+    rows = [cells for row in sheet.rows if (cells := [row[j] for j in columns if j < len(row)])]
     if not others.exact:
         return all(loose(cell).isdigit() for row in rows for cell in row)
     odd = sum(not all(cell and cell in others for cell in row) or len(set(row)) < len(row) for row in rows)
     return odd <= len(rows) / 2
 
 
-def parse(sheet: Sheet, mentioned: Names, notices: list[str]) -> Matrix:
+def parse(sheet: Sheet, notices: list[str]) -> Matrix:
     places = [j for j in _value_columns(sheet) if sheet.header[j] or any(sheet.column(j))]
     header, columns = sheet.grid.place(sheet.start - 1), Draft(sheet.label)
     for j, name in zip(places, tidy([_label(sheet.header[j]) for j in places])):
@@ -103,7 +104,7 @@ def parse(sheet: Sheet, mentioned: Names, notices: list[str]) -> Matrix:
             raise InputError(f"{header}: column {j + 1} has values but no name")
         columns.add(name, [], f"{header}, column {j + 1}")
     _capacity_row(sheet, places, columns)
-    rows = people(sheet, mentioned, notices)
+    rows = people(sheet, Names([]), notices)
     corner = re.split(r"[\\/|]", sheet.title(sheet.name_column))
     rows.title, columns.title = titles.role(corner[0]), titles.role(corner[-1]) if len(corner) > 1 else ""
     unused = sorted({*range(len(sheet.header))} - {*places, sheet.name_column, sheet.capacity_column})

@@ -9,6 +9,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..side import Side
 from .documents import VERSION
+from .names import Name, loose
 
 
 def document(market: Instance) -> dict[str, Any]:
@@ -16,14 +17,14 @@ def document(market: Instance) -> dict[str, Any]:
     left, right = _names(market.left), _names(market.right)
     return {
         "format": VERSION,
-        "left": _keyed(left, _lists(market.left, right)),
-        "right": _keyed(right, _lists(market.right, left)),
+        "left": _side(left, market.left, right),
+        "right": _side(right, market.right, left),
         "left_capacity": _keyed(left, market.left.capacity.tolist()) if _has_seats(market.left) else None,
         "right_capacity": _keyed(right, market.right.capacity.tolist()) if _has_seats(market.right) else None,
     }
 
 
-def _names(side: Side) -> list[str | int]:
+def _names(side: Side) -> list[Name]:
     for name in side.names:
         if isinstance(name, bool) or not isinstance(name, str | Integral):
             raise InputError(f"a file holds names that are text or integers, not {name!r} ({side.title})")
@@ -33,12 +34,19 @@ def _names(side: Side) -> list[str | int]:
     return [str(name) if isinstance(name, str) else int(name) for name in side.names]
 
 
-def _lists(side: Side, others: list[str | int]) -> list[list[str | int]]:
+def _side(names: list[Name], side: Side, others: list[Name]) -> Any:
     choices, start = [others[j] for j in side.choices.tolist()], side.start.tolist()
-    return [choices[start[i] : start[i + 1]] for i in range(len(side))]
+    lists = [choices[start[i] : start[i + 1]] for i in range(len(side))]
+    # A reader learns from the lists whether a key such as "7" is an integer. If they would mislead it
+    # about somebody who is on none, every name is written as a value instead.
+    integers = any(isinstance(name, int) and row for name, row in zip(names, lists))
+    idle = [name for name, row in zip(names, lists) if not row and loose(name).lstrip("-").isdigit()]
+    if isinstance(keyed := _keyed(names, lists), list) or all(isinstance(n, int) == integers for n in idle):
+        return keyed
+    return [{"name": name, "preferences": row} for name, row in zip(names, lists)]
 
 
-def _keyed(names: list[str | int], values: list[Any]) -> Any:
+def _keyed(names: list[Name], values: list[Any]) -> Any:
     return values if names == list(range(len(names))) else dict(zip(names, values))
 
 
@@ -52,7 +60,7 @@ def as_json(content: dict[str, Any]) -> str:
     def block(value: Any) -> str:
         if isinstance(value, dict):
             return "{\n" + ",\n".join(f"    {line(str(k))}: {line(v)}" for k, v in value.items()) + "\n  }"
-        if value and isinstance(value, list) and isinstance(value[0], list):
+        if value and isinstance(value, list) and isinstance(value[0], list | dict):
             return "[\n" + ",\n".join(f"    {line(row)}" for row in value) + "\n  ]"
         return line(value)
 

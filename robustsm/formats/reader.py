@@ -87,7 +87,7 @@ class Reader:
     def _divide(self, parts: list[Part]) -> tuple[list[Part], list[Part]]:
         """The parts that are sides, and those that are capacities."""
         sides = list(parts)
-        for part in reversed(parts):
+        for part in sorted(reversed(parts), key=lambda part: part.width if isinstance(part, Sheet) else 0):
             if len(sides) > 2 and is_capacities(part):
                 sides = [side for side in sides if side is not part]
         if len(parts) > 4 or any(isinstance(part, Sheet) and part.width > 2 for part in sides[2:]):

@@ -149,13 +149,13 @@ def _shape(name: str) -> str:
     return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", loose(name)))
 
 
-def find_names(sheet: Sheet, wanted: list[str], mentioned: Names) -> None:
+def find_names(sheet: Sheet, wanted: list[str], mentioned: Names, before: int | None = None) -> None:
     """Choose the column of names: as asked, or the one that the other side's lists refer to."""
     folded = [title.casefold() for title in sheet.header]
     if asked := [folded.index(title.casefold()) for title in wanted if title.casefold() in folded]:
         sheet.name_column = asked[0]
         return
-    candidates = _name_candidates(sheet)
+    candidates = [j for j in _name_candidates(sheet) if before is None or j < before] or [0]
     if len(candidates) > 1:
         values = {j: sheet.column(j) for j in candidates}
         hits = {j: sum(cell in mentioned for cell in set(values[j]) if cell) for j in candidates}
@@ -181,6 +181,7 @@ def _name_candidates(sheet: Sheet) -> list[int]:
         if j not in sheet.positions and j != sheet.capacity_column and not titles.is_list(title)
         if titles.is_name(title) or titles.is_mail(title) or (j < min(first, 8) and not titles.is_other(title))
     ]
+    found = [j for j in found if not j or titles.series(sheet.header[j])[1] is None]
     # Numbers in a column further right fit the other side's lists by chance, so they need a telling title.
     leading = next((j for j in found if sheet.title(j)), 0)
     found = [
@@ -188,7 +189,7 @@ def _name_candidates(sheet: Sheet) -> list[int]:
         for j in found
         if j <= leading or titles.is_name(sheet.header[j]) or all(number(c) is None for c in sheet.column(j))
     ]
-    return [j for j in found if len(set(filter(None, sheet.column(j)))) > len(sheet.rows) / 2] or found or [0]
+    return [j for j in found if len(set(filter(None, sheet.column(j)))) > len(sheet.rows) / 2] or found
 
 
 def people(sheet: Sheet, mentioned: Names, notices: list[str]) -> Draft:

@@ -1,7 +1,8 @@
 """Two sides, of which one or both are tables. Each is read in the light of the other."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
 from ..errors import InputError, suggestion
 from . import choices, matrix, titles
@@ -38,9 +39,9 @@ class Tables:
         read = [self._matrix(part, other, seen) for part, other, seen in zip(pair, pair[::-1], mentioned)]
         if isinstance(read[0], Matrix) and isinstance(read[1], Matrix):
             return self._two_matrices(read[0], read[1])
-        for k, part in enumerate(read):
-            if isinstance(part, Matrix):
-                return self._one_matrix(part, pair[1 - k] if len(parts) == 2 else None, k)
+        for k, table in enumerate(read):
+            if isinstance(table, Matrix):
+                return self._one_matrix(table, pair[1 - k] if len(parts) == 2 else None, k)
         if self.format in ("scores", "ranks"):
             raise InputError(f"{parts[0].label}: {option('format', self.format)} needs names across the top")
         return self._choice_sheets(pair, mentioned)[: len(parts)]
@@ -67,8 +68,8 @@ class Tables:
         sheet, names = matrix.headed(part, mentioned, forced), Names(_first_cells(other))
         if sheet is None or not (forced or _is_matrix(sheet, bool(part.header), other, names)):
             return part
-        find_names(sheet, self.name_columns, Names([]))
-        return matrix.parse(sheet, names, self.notices)
+        find_names(sheet, self.name_columns, Names([]), matrix.first_value(sheet))
+        return matrix.parse(sheet, self.notices)
 
     def _two_matrices(self, left: Matrix, right: Matrix) -> list[Draft]:
         layout = self.rows or _layout(left, right)
@@ -137,7 +138,8 @@ def is_capacities(part: Part) -> bool:
         return not part.ranks and bool(part.capacity)
     if part.positions or any(map(titles.is_list, part.header)):
         return False
-    return titles.is_capacity(part.own_name) or (part.capacity_column is not None and part.width <= 3)
+    plain = part.width <= len(part.header) and all(titles.series(t)[1] is None for t in part.header)
+    return titles.is_capacity(part.own_name) or (plain and part.capacity_column is not None)
 
 
 def _has_seats(row: list[str], members: Names) -> bool:
@@ -152,8 +154,12 @@ def _first_cells(part: Part) -> list[Name]:
     return [cell for cell in part.column(part.name_column or column) if cell]
 
 
-def _size(part: Part) -> int:
-    return len(part.lists if isinstance(part, Draft) else part.rows)
+def _is_all(cells: Sequence[Name], part: Part) -> bool:
+    """Whether the cells are the part's names."""
+    names = _first_cells(part)
+    if isinstance(part, Sheet) and not part.header:  # titles may still be among them
+        names = list(dropwhile(lambda name: not alike(str(name), part.grid), names))
+    return _share(cells, Names(names)) == 1 and len(cells) == len(names)
 
 
 def _share(cells: Iterable[Name], names: Names) -> float:
@@ -163,13 +169,16 @@ def _share(cells: Iterable[Name], names: Names) -> float:
 
 def _is_matrix(sheet: Sheet, titled: bool, other: Part, names: Names) -> bool:
     """Whether the numbers under a header are scores or ranks, and not the IDs of choices."""
-    across, twins = matrix.labels(sheet), _twins(sheet, other)
-    if other.label and not twins and _share(across, names) < 0.5:
+    across, down = matrix.labels(sheet), _first_cells(sheet)
+    # The other side is across the top; or it is in the rows, and those whom it lists are across the top.
+    listed = _share(other.mentions(), Names(across)) if _share(down, names) >= 0.5 else 0
+    twins = _twins(sheet, other)
+    if other.label and max(twins, _share(across, names), listed) < 0.5:
         return False
     if not matrix.could_be_choices(sheet, titled, names):
         return True
-    everybody = _share(across, names) == 1 and len(across) == _size(other)
-    if (other.label and not twins and not everybody) or (not titled and alike(sheet.header[0], sheet.grid)):
+    fits = twins == 1 or _is_all(across, other) or (listed == 1 and _is_all(down, other))
+    if (other.label and not fits) or (not titled and alike(sheet.header[0], sheet.grid)):
         return False
     raise InputError(
         f"{sheet.label}: are the numbers choices, scores or ranks? Set {option('format', 'choices')}, "
@@ -177,12 +186,12 @@ def _is_matrix(sheet: Sheet, titled: bool, other: Part, names: Names) -> bool:
     )
 
 
-def _twins(sheet: Sheet, other: Part) -> bool:
-    """Whether another table of numbers has mostly the same rows and columns."""
+def _twins(sheet: Sheet, other: Part) -> float:
+    """How far another table of numbers has the same rows and columns, from 0 to 1."""
     if not isinstance(other, Sheet) or (twin := matrix.headed(other, Names([]), False)) is None:
-        return False
+        return 0
     pairs = (_first_cells(sheet), _first_cells(twin)), (matrix.labels(sheet), matrix.labels(twin))
-    return all(min(_share(a, Names(b)), _share(b, Names(a))) >= 0.5 for a, b in pairs)
+    return min(min(_share(a, Names(b)), _share(b, Names(a))) for a, b in pairs)
 
 
 def _overlap(a: Draft, b: Draft) -> float:

@@ -27,7 +27,7 @@ _CHOICE = _vocabulary("choice choices preference preferences pref prefs rank ran
 _LIST = _vocabulary("choices preferences prefs choice preference ranking rankings rol list")
 _SEATS = _vocabulary("""capacity capacities cap quota quotas seats places slots spots positions posts
 vacancies openings kapazität plätze capacité capacidad plazas""")
-_NOT_SEATS = _vocabulary("min minimum lower filled used taken left remaining")
+_NOT_SEATS = _vocabulary("min minimum lower filled used taken remaining")
 _REMARK = _vocabulary("why reason reasons comment comments note notes remark remarks motivation score scores")
 _OTHER = _REMARK | _vocabulary("""timestamp time date submitted email mail phone address rank priority points
 grade gpa age year gender index row total sum average mean lottery""")

@@ -22,6 +22,7 @@ class Tree:
     label: str
     root: Any
     lines: Callable[[], dict[Keys, int]]
+    text_keys: bool = False  # as in JSON, where the key of the integer 7 is "7"
 
     def place(self, *keys: object) -> str:
         """Where the value under these keys is."""
@@ -48,7 +49,7 @@ def from_json(text: str, label: str) -> Tree:
         raise
     except ValueError:
         raise InputError(f"{label}: a number has too many digits") from None
-    return Tree(label, root, cache(lambda: _json_lines(text, label)))
+    return Tree(label, root, cache(lambda: _json_lines(text, label)), text_keys=True)
 
 
 def _json_lines(text: str, label: str) -> dict[Keys, int]:
@@ -103,7 +104,7 @@ class _Yaml:
         self.size = self.aliased = 0
 
     def document(self) -> Any:
-        roots = []
+        roots: list[Any] = []
         for event in self.events:
             if type(event).__name__ == "DocumentStartEvent":
                 root = self.value(next(self.events), ())
