@@ -3,6 +3,7 @@
 from . import generate
 from .errors import InfeasibleError, InputError, Notice, TooLargeError, UnstableError
 from .fairness import Fairest, Tradeoff, cost, fairest, tradeoff
+from .formats import read, write
 from .instance import Instance
 from .matching import Matching, Move, blocking_pairs, distance, moves
 from .poset import Poset, rotation_poset, stable_matchings
@@ -37,10 +38,12 @@ __all__ = [
     "fairest",
     "generate",
     "moves",
+    "read",
     "rematch",
     "rotation_poset",
     "solve",
     "stable_matchings",
     "tradeoff",
     "verify",
+    "write",
 ]

@@ -84,13 +84,9 @@ class Breakups:
     def worst(self, a: int) -> tuple[float, list[int], list[Choice]]:
         """The greatest repair distance, a set of critical pairs that has it, and that set's valid choices."""
         total, size, policies = len(self.critical), min(a, len(self.critical)), self._policies()
-        dearest = [
-            [*accumulate((lost.bit_count() for lost in policy[::-1]), max)][::-1] for policy in policies
-        ]
+        dearest = [[*accumulate((lost.bit_count() for lost in policy[::-1]), max)][::-1] for policy in policies]
         best: tuple[float, list[int], list[Choice]] = (-1, [], [])
-        stack: list[tuple[list[int], list[Choice], list[int], int]] = [
-            ([], [Choice()], [0] * len(policies), 0)
-        ]
+        stack: list[tuple[list[int], list[Choice], list[int], int]] = [([], [Choice()], [0] * len(policies), 0)]
         while stack and best[0] < (len(self.movable) if policies else math.inf):
             members, choices, spent, k = stack.pop()
             more = size - len(members)

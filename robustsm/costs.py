@@ -48,9 +48,9 @@ def undominated(
     return pairs
 
 
-def critical(poset: Poset, check: Callable[[], None] = lambda: None, rounds: int | None = None) -> Array:
-    """The stable pairs that can decide b, whatever the matching."""
-    return undominated(poset, np.flatnonzero(~poset.fixed), check, rounds)
+def critical(poset: Poset, check: Callable[[], None] = lambda: None) -> Array:
+    """The stable pairs that can decide b, whatever the matching. Past 4,096 survivors, presolve no longer pays."""
+    return undominated(poset, np.flatnonzero(~poset.fixed), check, rounds=64)
 
 
 class Costs(NamedTuple):

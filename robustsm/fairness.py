@@ -102,14 +102,12 @@ def _fairest(poset: Poset, objective: str, max_b: int | None) -> Fairest | None:
     else:
         model = Model(poset)
         if max_b is not None:
-            limit_b(model, critical(poset, rounds=64), min(max_b, len(poset.p)))
+            limit_b(model, critical(poset), min(max_b, len(poset.p)))
         _minimise_cost(model, objective)
         x = model.solve()
     if x is None:
         return None
-    return Fairest(
-        poset.matching_at(x), _cost(poset, x, objective), robustness(poset, x), objective, caveats(poset)
-    )
+    return Fairest(poset.matching_at(x), _cost(poset, x, objective), robustness(poset, x), objective, caveats(poset))
 
 
 def _minimise_cost(model: Model, objective: str) -> None:

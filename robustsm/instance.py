@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
@@ -76,12 +77,12 @@ class Instance(Shown):
         dtype = index_type(n, m)
         if any(t.dtype != dtype and not 0 <= t.min() <= t.max() < t.shape[1] for t in (left, right)):
             return False  # narrowing would wrap an index round
-        left, right, rank = _copies(left, right, dtype)
-        if not (_invert(left, np.empty((1, m), dtype)) and _invert(right, rank)):
+        tables = _copied_and_inverted(left, right, dtype)
+        if tables is None:
             return False
-        self.left = replace(self.left, start=np.arange(n + 1) * m, choices=left.ravel())
-        self.right = replace(self.right, start=np.arange(m + 1) * n, choices=right.ravel())
-        self._rank, self._stride = rank.ravel(), n
+        self.left = replace(self.left, start=np.arange(n + 1) * m, choices=tables[0])
+        self.right = replace(self.right, start=np.arange(m + 1) * n, choices=tables[1])
+        self._rank, self._stride = tables[2], n
         return True
 
     def _take_lists(self, left: Lists, right: Lists, seed: int) -> None:
@@ -101,9 +102,7 @@ class Instance(Shown):
 
     def _drop(self, keep_left: Array, keep_right: Array) -> int:
         """Keep the marked list entries, and count the others."""
-        dropped = (
-            len(keep_left) + len(keep_right) - np.count_nonzero(keep_left) - np.count_nonzero(keep_right)
-        )
+        dropped = len(keep_left) + len(keep_right) - np.count_nonzero(keep_left) - np.count_nonzero(keep_right)
         if dropped:
             self.left, self.right = self.left.keeping(keep_left), self.right.keeping(keep_right)
         return int(dropped)
@@ -127,9 +126,7 @@ class Instance(Shown):
         """Both sides' lists by name, as they are used: strict and mutually acceptable."""
         return self.left.lists(self.right), self.right.lists(self.left)
 
-    def without(
-        self, left: Iterable[Name] = (), right: Iterable[Name] = (), pairs: Iterable[Pair] = ()
-    ) -> "Instance":
+    def without(self, left: Iterable[Name] = (), right: Iterable[Name] = (), pairs: Iterable[Pair] = ()) -> "Instance":
         """The market after some people leave and some pairs become unacceptable. Ties stay as drawn."""
         if isinstance(left, str) or isinstance(right, str):
             raise InputError("give those who leave as a list of names")
@@ -154,12 +151,21 @@ class Instance(Shown):
         return Table(["side", "members", "seats"], rows, lines)
 
 
-def _copies(left: Array, right: Array, dtype: type) -> tuple[Array, Array, Array]:
-    """Both tables, safe from later changes by the caller, and room for the ranks: all in one allocation."""
+def _copied_and_inverted(left: Array, right: Array, dtype: type) -> Array | None:
+    """Both tables, safe from later changes by the caller, and the right side's ranks; None if a row is bad."""
     block = np.empty((3, left.size), dtype)
-    tables = block[0].reshape(left.shape), block[1].reshape(right.shape), block[2].reshape(right.shape)
-    tables[0][:], tables[1][:] = left, right
-    return tables
+    lefts, rights, ranks = block[0].reshape(left.shape), block[1].reshape(right.shape), block[2].reshape(right.shape)
+
+    def fill(part: int, parts: int) -> bool:
+        m, w = (slice(len(table) * part // parts, len(table) * (part + 1) // parts) for table in (left, right))
+        lefts[m], rights[w] = left[m], right[w]
+        return _invert(lefts[m], np.empty((1, len(right)), dtype)) and _invert(rights[w], ranks[w])
+
+    if left.size < 10**6:
+        return block if fill(0, 1) else None
+    with ThreadPoolExecutor(1) as pool:  # the time goes into memory traffic, which two cores share well
+        second = pool.submit(fill, 1, 2)
+        return block if fill(0, 2) and second.result() else None
 
 
 def _only(side: Side, stay: Array, others: Array) -> Side:

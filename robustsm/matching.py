@@ -47,9 +47,7 @@ class Matching(Shown):
         """A line for each side that has unmatched members or empty seats."""
         return [
             f"On the {side.title} side: {len(alone):,} unmatched, {count(sum(seats.values()), 'empty seat')}."
-            for side, alone, seats in zip(
-                (self.market.left, self.market.right), self.unmatched, self.vacancies
-            )
+            for side, alone, seats in zip((self.market.left, self.market.right), self.unmatched, self.vacancies)
             if seats
         ]
 
@@ -105,9 +103,7 @@ def as_matching(market: Instance, pairs: Iterable[Pair]) -> Matching:
     for side, taken in matching._loads():
         for i in np.flatnonzero(taken > side.capacity):
             partners = count(taken[i], "partner")
-            raise InputError(
-                f"{side.names[i]!r} ({side.title}) has {partners} but capacity {side.capacity[i]}"
-            )
+            raise InputError(f"{side.names[i]!r} ({side.title}) has {partners} but capacity {side.capacity[i]}")
     return matching
 
 

@@ -147,9 +147,7 @@ class Poset(Shown):
     def table(self) -> Table:
         graph, fixed = self.to_networkx(), self.fixed.sum()
         rows = [(rho, node["eliminates"], sorted(graph.pred[rho])) for rho, node in graph.nodes.items()]
-        line = (
-            f"{count(len(self), 'rotation')}; {count(len(self.p), 'stable pair')}, {fixed:,} of them fixed."
-        )
+        line = f"{count(len(self), 'rotation')}; {count(len(self.p), 'stable pair')}, {fixed:,} of them fixed."
         return Table(["rotation", "eliminates", "directly after"], rows, [line])
 
 

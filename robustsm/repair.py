@@ -174,9 +174,7 @@ class Report(Shown):
 
     def table(self) -> Table:
         finite = self.b < math.inf
-        verdict = (
-            f"A ({self.a}, {self.b})-supermatch." if finite else f"No ({self.a}, b)-supermatch for any b."
-        )
+        verdict = f"A ({self.a}, {self.b})-supermatch." if finite else f"No ({self.a}, b)-supermatch for any b."
         lines = [verdict, *([self.worst.sentence()] if self.worst else []), *self.notices]
         rows = [(r.pair, r.p, r.e, r.d_up, r.d_down, r.b) for r in self.repairs]
         return Table(["pair", "p", "e", "d_up", "d_down", "b_m"], rows, lines + self.matching.left_over())
@@ -194,13 +192,9 @@ def vacuous(poset: Poset, a: int) -> bool:
 def caveats(poset: Poset, a: int = 1) -> list[str]:
     """What b leaves unsaid. Without this, b = 0 would read as good news."""
     fixed, free = int(np.count_nonzero(poset.fixed)), movable(poset)
-    lines = [
-        f"Fixed pairs, which are in every stable matching and cannot be repaired: {fixed:,} of {fixed + free:,}."
-    ]
+    lines = [f"Fixed pairs, which are in every stable matching and cannot be repaired: {fixed:,} of {fixed + free:,}."]
     if not free:
-        lines.insert(
-            0, "The market has only one stable matching, so no break-up can be repaired: b is 0 vacuously."
-        )
+        lines.insert(0, "The market has only one stable matching, so no break-up can be repaired: b is 0 vacuously.")
     elif free < a:
         lines.insert(0, f"Only {free:,} pairs are not fixed, fewer than a = {a}: b is 0 vacuously.")
     return lines

@@ -37,16 +37,18 @@ def find_rotations(market: Instance) -> tuple[int, Array, Array]:
 
 
 @kernel
-def _rank(lists: Proposals, m: int, k: int) -> int:
-    """The rank given to m by the woman at entry k, which is on his list."""
-    return lists.rank[np.uint64(lists.m_choices[np.uint64(k)] * lists.stride + m if lists.stride else k)]
+def _rank(ranks: Array, stride: int, m: int, w: int, k: int) -> int:
+    """w's rank of m, who lists her at entry k. Unsigned indices spare the test for a negative one."""
+    return ranks[np.uint64(w * stride + m if stride else k)]
 
 
 @kernel
-def _accepted(lists: Proposals, worst: Array, m: int, k: int) -> int:
+def _accepted(choices: Array, ranks: Array, stride: int, worst: Array, m: int, k: int, end: int) -> int:
     """The first entry of m's list, from k on, whose woman would take him; or the end of the list."""
-    end = lists.m_start[m + 1]
-    while k < end and _rank(lists, m, k) >= worst[np.uint32(lists.m_choices[np.uint64(k)])]:
+    while k < end:
+        w = np.uint32(choices[np.uint64(k)])
+        if _rank(ranks, stride, m, w, k) < worst[w]:
+            break
         k += 1
     return k
 
@@ -54,27 +56,28 @@ def _accepted(lists: Proposals, worst: Array, m: int, k: int) -> int:
 @kernel
 def _propose(lists: Proposals) -> tuple[Array, Array, Array, Array]:
     """M0's pairs; each m's next entry; each w's rank of her worst partner, and her free seats."""
-    entry, wanted, free = lists.m_start[:-1].copy(), lists.m_capacity.copy(), lists.w_capacity.copy()
+    start, choices, m_capacity, w_start, w_choices, w_capacity, ranks, stride = lists
+    entry, wanted, free = start[:-1].copy(), m_capacity.copy(), w_capacity.copy()
     worst = np.empty(len(free), np.int32)
     for w in range(len(free)):
-        worst[w] = lists.w_start[w + 1] - lists.w_start[w] if free[w] else -1
-    held = np.zeros(len(lists.w_choices) if (free > 1).any() else 0, np.bool_)
+        worst[w] = w_start[w + 1] - w_start[w] if free[w] else -1
+    held = np.zeros(len(w_choices) if (free > 1).any() else 0, np.bool_)
     waiting = [m for m in range(len(entry))]  # noqa: C416 (Numba compiles this form faster)
     while waiting:
         m = waiting.pop()
         while wanted[m]:
-            entry[m] = k = _accepted(lists, worst, m, entry[m])
-            if k == lists.m_start[m + 1]:
+            entry[m] = k = _accepted(choices, ranks, stride, worst, m, entry[m], start[m + 1])
+            if k == start[m + 1]:
                 break
-            w, rank = lists.m_choices[k], _rank(lists, m, k)
-            entry[m], wanted[m], row = k + 1, wanted[m] - 1, lists.w_start[w]
+            w, rank = choices[k], _rank(ranks, stride, m, choices[k], k)
+            entry[m], wanted[m], row = k + 1, wanted[m] - 1, w_start[w]
             if free[w]:
                 free[w] -= 1
             else:
-                rejected = np.int64(lists.w_choices[row + worst[w]])
+                rejected = np.int64(w_choices[row + worst[w]])
                 wanted[rejected] += 1
                 waiting.append(rejected)
-            if lists.w_capacity[w] == 1:
+            if w_capacity[w] == 1:
                 worst[w] = rank
                 continue
             held[row + rank] = True
@@ -82,12 +85,12 @@ def _propose(lists: Proposals) -> tuple[Array, Array, Array, Array]:
                 worst[w] -= 1
                 while not held[row + worst[w]]:
                     worst[w] -= 1
-    pairs, n = np.empty((lists.m_capacity.sum() - wanted.sum(), 4), np.int64), 0
+    pairs, n = np.empty((m_capacity.sum() - wanted.sum(), 4), np.int64), 0
     for m in range(len(entry)):
-        for k in range(lists.m_start[m], entry[m]):
-            w, rank = lists.m_choices[k], _rank(lists, m, k)
+        for k in range(start[m], entry[m]):
+            w, rank = choices[k], _rank(ranks, stride, m, choices[k], k)
             if rank <= worst[w]:
-                pairs[n, 0], pairs[n, 1], pairs[n, 2], pairs[n, 3] = m, w, k - lists.m_start[m], rank
+                pairs[n, 0], pairs[n, 1], pairs[n, 2], pairs[n, 3] = m, w, k - start[m], rank
                 n += 1
     return pairs, entry, worst, free
 
@@ -95,6 +98,7 @@ def _propose(lists: Proposals) -> tuple[Array, Array, Array, Array]:
 @kernel
 def _rotate(lists: Proposals, m0: Array, entry: Array, worst: Array, free: Array) -> tuple[int, Array, Array]:
     """Follow m -> the next w who would take him -> her worst partner. A cycle is an exposed rotation."""
+    start, choices, _, _, _, _, ranks, stride = lists
     men, women = len(entry), len(worst)
     # A full w has a slot for each rank down to her worst in M0. Down to her current worst, it holds the
     # number of her pair at that rank, if any; below, the rotation after which she refuses that rank.
@@ -115,8 +119,8 @@ def _rotate(lists: Proposals, m0: Array, entry: Array, worst: Array, free: Array
             if depth == 0:
                 path[0], place[first], depth = first, 0, 1
             m = path[depth - 1]
-            entry[m] = k = _accepted(lists, worst, m, entry[m])
-            w = lists.m_choices[k] if k < lists.m_start[m + 1] else NONE
+            entry[m] = k = _accepted(choices, ranks, stride, worst, m, entry[m], start[m + 1])
+            w = choices[k] if k < start[m + 1] else NONE
             rival = NONE if w == NONE or free[w] else pairs[slot[row[w] + worst[w]]][0]
             if rival == NONE or done[rival]:  # a dead end: everybody on the path has reached Mz
                 for i in range(depth):
@@ -127,18 +131,19 @@ def _rotate(lists: Proposals, m0: Array, entry: Array, worst: Array, free: Array
                 rho, cycle, depth = len(last_head), path[place[rival] : depth], place[rival]
                 last_head.append(NONE)
                 for m in cycle:
-                    k, w = entry[m], np.int64(lists.m_choices[entry[m]])
+                    k, w = entry[m], np.int64(choices[entry[m]])
                     # rho comes after m's and w's last rotations, and those that made him skip somebody.
                     _follow(arcs, last_head, m_last[m], rho)
                     _follow(arcs, last_head, w_last[w], rho)
                     for skip in range(skipped_from[m], k):
-                        other, rank = np.uint32(lists.m_choices[skip]), _rank(lists, m, skip)
-                        if row[other] + rank < row[other + 1]:
-                            _follow(arcs, last_head, np.int64(slot[row[other] + rank]), rho)
-                    rank = np.int64(_rank(lists, m, k))
+                        other = np.uint32(choices[np.uint64(skip)])
+                        his_slot = row[other] + _rank(ranks, stride, m, other, skip)
+                        if his_slot < row[other + 1]:
+                            _follow(arcs, last_head, np.int64(slot[his_slot]), rho)
+                    rank = np.int64(_rank(ranks, stride, m, choices[k], k))
                     eliminator[slot[row[w] + worst[w]]] = rho
                     slot[row[w] + worst[w]], slot[row[w] + rank] = NONE, len(pairs)
-                    pairs.append((m, w, k - lists.m_start[m], rank, rho))
+                    pairs.append((m, w, k - start[m], rank, rho))
                     eliminator.append(NONE)
                     while slot[row[w] + worst[w]] == NONE:
                         slot[row[w] + worst[w]] = rho

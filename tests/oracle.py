@@ -36,9 +36,7 @@ def stable_matchings(market):
     left, right = acceptable(market)
     partial = [frozenset()]
     for m, row in enumerate(left):
-        sets = [
-            chosen for size in range(min(market[2][m], len(row)) + 1) for chosen in combinations(row, size)
-        ]
+        sets = [chosen for size in range(min(market[2][m], len(row)) + 1) for chosen in combinations(row, size)]
         grown = (matching | {(m, w) for w in chosen} for matching in partial for chosen in sets)
         partial = [matching for matching in grown if hopeful(market, left, right, matching, m)]
     return [matching for matching in partial if not blocking(market, matching)]
@@ -51,11 +49,7 @@ def hopeful(market, left, right, matching, last):
         if len(hers) > market[3][w]:
             return False
         for m in row:
-            if (
-                m <= last
-                and m not in hers
-                and wants(left[m], market[2][m], [y for x, y in matching if x == m], w)
-            ):
+            if m <= last and m not in hers and wants(left[m], market[2][m], [y for x, y in matching if x == m], w):
                 better = row[: row.index(m)]
                 if set(hers) - set(better) or len(hers) + sum(x > last for x in better) < market[3][w]:
                     return False

@@ -59,9 +59,7 @@ def solve(
     b, x = search.best
     assert x is not None
     if search.bound > b or (a == 1 and b != robustness(poset, x)):  # for a > 1, b comes from the verifier
-        raise RuntimeError(
-            f"method {method!r} claims b = {b}, bound {search.bound}, and the verifier disagrees"
-        )
+        raise RuntimeError(f"method {method!r} claims b = {b}, bound {search.bound}, and the verifier disagrees")
     found = poset.matching_at(x), int(b), search.bound, list(search.trace)
     return Result(*found, method, search.a, search.elapsed(), stopped, poset, x, checked)
 

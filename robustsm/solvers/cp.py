@@ -18,9 +18,7 @@ def dense_model(poset: Poset, check: Callable[[], None] = lambda: None) -> Model
     up, down, b = model.booleans(size), model.booleans(size), model.integer(1, max(movable(poset) - 1, 1))
     for low in range(0, size, 64):
         block = np.arange(low, min(low + 64, size))
-        for rho, w_up, w_down in zip(
-            block.tolist(), weights(poset.forward, block), weights(poset.backward, block)
-        ):
+        for rho, w_up, w_down in zip(block.tolist(), weights(poset.forward, block), weights(poset.backward, block)):
             model.within(w_up, -1, b, when=[up + rho])
             model.within(-w_down, w_down.sum() - 1, b, when=[down + rho])
     for p, e in np.unique(np.stack([poset.p, poset.e], axis=1)[~poset.fixed], axis=0).tolist():

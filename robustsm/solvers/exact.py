@@ -1,23 +1,22 @@
 """The exact method: presolve, then whichever strategy suits the poset."""
 
-import numpy as np
-
 from ..costs import critical
-from ..repair import robustness
 from .narrow import branch_and_bound
 from .search import Search
 from .several import several
-from .wide import decide
+from .wide import sparse_search
+
+# Presolve leaves a handful of pairs on uniform markets and hundreds on wide ones. Branch and bound gets a
+# tenth of a second or so on the former: it is counted in work, not time, so that results repeat.
+NARROW_PAIRS, NARROW_PAUSES = 24, 40
 
 
 def exact(search: Search) -> None:
+    """Prove the least b."""
     if search.a > 1:
         return several(search)
-    poset = search.poset
-    pairs = critical(poset, search.check, 64)
-    if len(pairs) < 30:
-        branch_and_bound(search, pairs, 10)
-    x = np.zeros(len(poset), bool)
-    search.offer(x, robustness(poset, x))
-    while not search.closed:
-        decide(search, pairs, min(2 * search.bound - 1, (search.bound + int(search.b) - 1) // 2))
+    pairs = critical(search.poset, search.check)
+    if len(pairs) <= NARROW_PAIRS:
+        branch_and_bound(search, pairs, NARROW_PAUSES)
+    if not search.closed:
+        sparse_search(search, pairs)

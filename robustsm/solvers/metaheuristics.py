@@ -62,7 +62,7 @@ def ga(
 
 def _prepare(search: Search, method: str) -> tuple[Array, Costs, Generator, Array]:
     poset = search.poset
-    pairs = critical(poset, search.check, rounds=64)
+    pairs = critical(poset, search.check)
     search.reserve(method, 8 * len(poset) * len(pairs))
     costs = Costs.of(poset, pairs, search.check)
     return poset.hasse, costs, np.random.default_rng(search.seed), np.zeros(len(poset), bool)
@@ -106,9 +106,7 @@ class Steps:
     def random_start(self) -> Subset:
         return subset(_start(self.poset.hasse, len(self.poset), self.rng))
 
-    def crossover(
-        self, S1: Iterable[int], S2: Iterable[int]
-    ) -> tuple[tuple[int, Subset], tuple[int, Subset]]:
+    def crossover(self, S1: Iterable[int], S2: Iterable[int]) -> tuple[tuple[int, Subset], tuple[int, Subset]]:
         """For each parent, the rotation drawn from the other (-1 if that is empty), and the child."""
         x, y = self.poset.indicator(S1), self.poset.indicator(S2)
         from_x, from_y = _crossover(self.poset.hasse, x, y, self.rng)

@@ -10,6 +10,15 @@ from ..jit import Array
 from ..poset import Poset
 from ..rotations import NONE
 
+# Clause learning alone. On a model made mostly of binary clauses, the rest costs ten times what it saves.
+PLAIN = {
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "linearization_level": 0,
+    "symmetry_level": 0,
+    "use_sat_inprocessing": False,
+}
+
 
 class Model:
     """A Boolean per rotation and an implication per arc. Rotation ρ is variable ρ.
@@ -24,8 +33,10 @@ class Model:
         self.poset, self.check, self.model = poset, check, cp_model.CpModel()
         self.proto = self.model.proto
         self.booleans(len(poset))
-        for tail, head in poset.hasse.tolist():
-            self.clause([~head, tail])
+        for k in range(0, len(poset.hasse), 10_000):
+            check()
+            arcs = poset.hasse[k : k + 10_000].tolist()
+            self.proto.merge_text_format("".join(f"constraints{{bool_or{{literals:[{t},{~h}]}}}}" for t, h in arcs))
 
     def booleans(self, n: int) -> int:
         """The index of the first of n new Booleans."""
@@ -75,14 +86,14 @@ class Model:
         seed: int = 0,
         found: Callable[[Array], None] | None = None,
         proved: Callable[[float], None] | None = None,
-        **parameters: object,
+        plain: bool = False,
     ) -> Array | None:
         """An optimal closed subset, or None if there is none. One worker, so that a seed fixes the result."""
         from ortools.sat.python import cp_model
 
         size, solver, outcome = len(self.poset), cp_model.CpSolver(), []
-        parameters |= {"num_workers": 1, "random_seed": seed % 2**31, "catch_sigint_signal": False}
-        for name, value in parameters.items():
+        parameters = {"num_workers": 1, "random_seed": seed % 2**31, "catch_sigint_signal": False}
+        for name, value in (parameters | PLAIN if plain else parameters).items():
             setattr(solver.parameters, name, value)
         solver.best_bound_callback = proved
 

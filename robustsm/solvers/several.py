@@ -27,7 +27,7 @@ def several(search: Search) -> None:
         # Ask for halfway between the bounds, so that both move if the clock runs out first.
         target = target if search.bound <= target < search.b else (search.bound + int(search.b) - 1) // 2
         model.proto.variables[d].domain[1] = target + search.a
-        candidate = model.solve(search.seed, **{"cp_model_presolve": False, "linearization_level": 0})
+        candidate = model.solve(search.seed, plain=True)
         if candidate is None:
             search.prove(target + 1)
         else:

@@ -8,20 +8,42 @@ import heapq
 
 import numpy as np
 
+from ..costs import undominated
 from ..jit import Array, kernel
 from ..order import Order
-from ..repair import robustness
+from ..repair import distances, robustness
 from ..rotations import NONE
 from .sat import Model
 from .search import Search
 
-# On this model, CP-SAT's own preprocessing and its LP cost more than they save.
-PLAIN = {
-    "cp_model_presolve": False,
-    "linearization_level": 0,
-    "symmetry_level": 0,
-    "cp_model_probing_level": 0,
-}
+# A larger b is often owed to a few pairs, while a model of all pairs grows costly. So from this b on, a pair
+# joins the model only once a candidate has violated it, until so many candidates have failed.
+LAZY_FROM, LAZY_ROUNDS = 16, 16
+
+
+def sparse_search(search: Search, pairs: Array) -> None:
+    """Close the search by deciding one b after another."""
+    poset = search.poset
+    for extreme in np.zeros(len(poset), bool), np.ones(len(poset), bool):
+        search.offer(extreme, robustness(poset, extreme))
+    known, patience = pairs[:0], LAZY_ROUNDS
+    while not search.closed:
+        # Double the bound before bisecting, as the model grows with b.
+        b = min(2 * search.bound - 1, (search.bound + int(search.b) - 1) // 2)
+        model = Model(poset, search.check)
+        missing = known if patience > 0 and b >= LAZY_FROM else pairs
+        while search.bound <= b < search.b:
+            limit_b(model, missing, b)
+            x = model.solve(search.seed, plain=True)
+            if x is None:
+                search.prove(b + 1)
+                break
+            held, up, down = distances(poset, x)
+            cost = np.minimum(up, down) - 1
+            search.offer(x, cost.max())
+            violated = undominated(poset, held[cost > b])
+            known, patience = np.append(known, violated), patience - (len(violated) > 0)
+            missing = violated if patience > 0 else pairs
 
 
 def limit_b(model: Model, pairs: Array, b: int) -> None:
@@ -109,14 +131,3 @@ def _near(
         cuts.append(len(near))
         cuts.append(len(beyond))
     return np.array(cuts).reshape(-1, 2), np.array(near), np.array(weight), np.array(beyond)
-
-
-def decide(search: Search, pairs: Array, b: int) -> None:
-    """Find a (1, b)-supermatch, or prove that there is none."""
-    model = Model(search.poset, search.check)
-    limit_b(model, pairs, b)
-    x = model.solve(search.seed, **PLAIN)
-    if x is None:
-        search.prove(b + 1)
-    else:
-        search.offer(x, robustness(search.poset, x))

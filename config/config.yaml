@@ -1,0 +1,54 @@
+# Choose with: snakemake --config preset=NAME. config/schema.yaml says what each setting means.
+preset: quick
+audit_instances: 40
+
+presets:
+  smoke:
+    set_1: [30]
+    set_2: [60]
+    instances: 3
+    batch: 3
+    seeds: [0, 1]
+    variants: [ga replace=worst]
+    time_limit: 60
+    cutoff: 200
+    scaling: {sizes: [30, 60], wide: [8, 16], instances: 1}
+    price: {sizes: [10, 20], correlations: [0, 0.5], instances: 2}
+
+  quick:
+    set_1: &set_1 [350, 400, 450, 500, 550]
+    set_2: &set_2 [1250, 1300, 1350, 1400, 1450, 1500]
+    instances: 4
+    batch: 4
+    seeds: [0, 1]
+    variants: &variants
+      - ga population=10
+      - ga population=100
+      - ga fitness=ratio
+      - ga fitness=ratio population=10
+      - ga fitness=ratio population=100
+      - ga replace=worst
+      - ga replace=worst population=10
+      - ga replace=worst population=100
+      - ga replace=worst fitness=ratio
+      - ga replace=worst fitness=ratio population=10
+      - ga replace=worst fitness=ratio population=100
+      - ls neighbour=first
+      - ls stuck=restart
+      - ls stuck=restart neighbour=first
+    time_limit: 1200
+    cutoff: 10000
+    scaling: {sizes: [100, 300, 1000, 1500], wide: [16, 32, 64, 128], instances: 2}
+    price: {sizes: [25, 100, 400], correlations: [0, 0.25, 0.75], instances: 10}
+
+  paper:
+    set_1: *set_1
+    set_2: *set_2
+    instances: 100
+    batch: 25
+    seeds: [0, 1, 2, 3]
+    variants: *variants
+    time_limit: 1200
+    cutoff: 10000
+    scaling: {sizes: [100, 200, 500, 1000, 1500, 3000, 5000, 10000], wide: [16, 32, 64, 128, 256, 512], instances: 5}
+    price: {sizes: [25, 50, 100, 200, 400, 800], correlations: [0, 0.1, 0.25, 0.5, 0.75], instances: 100}

@@ -1,0 +1,1 @@
+"""The experiments behind the figures. Reading their records needs the `notebooks` extra."""

@@ -1,0 +1,105 @@
+"""Recorded measurements: xz-compressed JSON, one row per run, with where and how they were made."""
+
+import json
+import lzma
+import os
+import platform
+import subprocess
+from collections.abc import Iterable
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import atomic
+
+FORMAT = 1
+SUFFIX = ".json.xz"
+Row = dict[str, Any]
+Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+def provenance() -> Row:
+    """The commit, library versions and hardware; nothing that names the machine or its user."""
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    return {
+        "commit": _git("rev-parse", "HEAD"),
+        "modified": bool(_git("status", "--porcelain", ".")),
+        "versions": {"python": platform.python_version()}
+        | {name: version(name) for name in ("robustsm", "numpy", "numba", "ortools")},
+        "hardware": {
+            "cpu": models[0] if models else platform.processor(),
+            "cores": os.cpu_count(),
+            "memory_gb": round(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30),
+            "system": f"{platform.system()} {platform.machine()}",
+        },
+    }
+
+
+def _git(*arguments: str) -> str | None:
+    try:
+        done = subprocess.run(["git", *arguments], cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    except OSError:
+        return None
+    return done.stdout.strip() or None
+
+
+def write(path: str | os.PathLike[str], rows: list[Row]) -> None:
+    """Write atomically, and never over a file with more rows. Each distinct matching is stored once."""
+    if Path(path).exists() and len(read(path)) > len(rows):
+        raise InputError(f"{path} holds more than these {len(rows)} records: remove it first, or write elsewhere")
+    numbers: dict[tuple[int, ...], int] = {}
+    rows = [
+        row | {"matching": numbers.setdefault(tuple(row["matching"]), len(numbers))} if "matching" in row else row
+        for row in rows
+    ]
+    content = {"format": FORMAT, "provenance": provenance(), "rows": rows, "matchings": list(numbers)}
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    with atomic(path) as draft:
+        draft.write_bytes(lzma.compress(json.dumps(content, separators=(",", ":"), allow_nan=False).encode()))
+
+
+def read(source: Source, kind: str = "") -> list[Row]:
+    """The rows of a file, a list of files or a folder; from several, of those whose names start with `kind`."""
+    return [
+        row | {"matching": content["matchings"][row["matching"]]} if "matching" in row else row
+        for content in map(_load, _files(source, kind))
+        for row in content["rows"]
+    ]
+
+
+def origins(source: Source, kind: str = "") -> list[str]:
+    """A sentence for each distinct provenance among the files."""
+    return sorted({describe(_load(path)["provenance"]) for path in _files(source, kind)})
+
+
+def describe(origin: Row) -> str:
+    versions = ", ".join(f"{name} {number}" for name, number in origin["versions"].items())
+    hardware = "{cpu}, {cores} cores, {memory_gb} GB, {system}".format(**origin["hardware"])
+    commit = f"{origin['commit'] or 'unknown':.10}{' with local changes' if origin['modified'] else ''}"
+    return f"Measured at commit {commit} with {versions}, on {hardware}."
+
+
+def _files(source: Source, kind: str) -> list[Path]:
+    if not isinstance(source, str | os.PathLike):
+        paths = [Path(path) for path in source]
+    elif Path(source).is_dir():
+        paths = list(Path(source).glob(f"[!.]*{SUFFIX}"))
+    else:
+        return [Path(source)]
+    if not (found := sorted(path for path in paths if path.name.startswith(kind))):
+        raise InputError(f"{source}: there is no file {kind}*{SUFFIX}")
+    return found
+
+
+def _load(path: Path) -> Row:
+    try:
+        content = json.loads(lzma.decompress(path.read_bytes()))
+        found = content["format"]
+    except (OSError, lzma.LZMAError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: not a readable file of records ({error})") from error
+    if found != FORMAT:
+        raise InputError(f"{path}: records of format {found!r}, but this version reads format {FORMAT}")
+    return content

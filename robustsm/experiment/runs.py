@@ -1,0 +1,78 @@
+"""The benchmark of Section 5: every method, with every seed, on uniform instances."""
+
+import resource
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+
+import yaml
+
+from .. import generate
+from ..instance import Instance
+from ..poset import rotation_poset
+from ..repair import verify
+from ..solvers import METHODS, solve
+from ..solvers.search import Result
+from .records import Row
+
+
+def warm_up() -> None:
+    """Compile or load every kernel that the experiments use, so that no measured time includes that."""
+    for left, right in generate.uniform(30, 1), generate.noisy(32, 1, 20):
+        for market in Instance(left, right), Instance(left.tolist(), right.tolist()):
+            for method in METHODS:
+                verify(market, solve(market, method).matching)
+
+
+def finished(result: Result) -> Result:
+    """`solve` returns on Ctrl-C, but an experiment must stop rather than record half a run."""
+    if result.stopped == "interrupt":
+        raise KeyboardInterrupt
+    return result
+
+
+def peak_memory() -> float:
+    """The most that this process has held so far, in GB."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+
+
+def batch(
+    n: int,
+    instances: Iterable[int],
+    seeds: Sequence[int],
+    methods: Sequence[str],
+    variants: Sequence[str] = (),
+    time_limit: float = 1200,
+    cutoff: int = 10_000,
+) -> Iterator[Row]:
+    """A record for each run on `uniform(n, instance)`.
+
+    A variant is a method with options, as in "ga population=100", and runs with the first seed only.
+    An instance's poset is built once. Its CPU time, from the preference arrays on, is `poset_time`, and is
+    included in every run's `time` and `trace` as if that run had built it.
+    """
+    warm_up()
+    runs = [(method, seed) for method in methods for seed in seeds] + [(label, seeds[0]) for label in variants]
+    for instance in instances:
+        tables, started = generate.uniform(n, instance), time.process_time()
+        poset = rotation_poset(Instance(*tables))
+        shared = {"n": n, "instance": instance, "rotations": len(poset), "arcs": len(poset.hasse)}
+        shared_time = time.process_time() - started
+        for label, seed in runs:
+            method, *settings = label.split()
+            options = {name: yaml.safe_load(value) for name, _, value in (s.partition("=") for s in settings)}
+            options = ({"cutoff": cutoff} if method in ("ls", "ga") else {}) | options
+            result = finished(solve(poset, method, seed=seed, time_limit=time_limit, **options))
+            yield shared | {
+                "method": label,
+                "seed": seed,
+                "b": result.b,
+                "bound": result.bound,
+                "optimal": result.optimal,
+                "stopped": result.stopped,
+                "poset_time": round(shared_time, 5),
+                "time": round(shared_time + result.time, 5),
+                "trace": [(round(shared_time + t, 5), b) for t, b in result.trace],
+                "peak_gb": round(peak_memory(), 2),
+                "matching": result.matching.right.tolist(),
+            }

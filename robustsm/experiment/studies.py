@@ -1,0 +1,86 @@
+"""Two studies beyond the paper: how the methods scale, and what robustness costs."""
+
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import product
+from statistics import median
+
+import numpy as np
+
+from .. import generate
+from ..fairness import fairest
+from ..instance import Instance
+from ..jit import Array
+from ..poset import rotation_poset
+from ..repair import movable, verify
+from ..rotations import deferred_acceptance
+from ..solvers import METHODS, solve
+from ..solvers.search import Result
+from .records import Row
+from .runs import finished, warm_up
+
+CP_UP_TO = 3000  # the dense model takes minutes past this n
+
+
+def invert(left: Array, right: Array) -> None:
+    """The baseline: NumPy merely turns both preference tables into ranks."""
+    for table in left, right:
+        np.put_along_axis(np.empty_like(table), table, np.arange(table.shape[1], dtype=table.dtype)[None], axis=1)
+
+
+def from_arrays(left: Array, right: Array, method: str = "exact") -> Result:
+    return finished(solve(Instance(left, right), method))
+
+
+def seconds(work: Callable[[], object], repeats: int = 5) -> float:
+    """The median wall-clock time of up to `repeats` calls; no more are made once a second has gone."""
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < 1:
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return median(times)
+
+
+def scaling(sizes: Sequence[int], wide: Sequence[int], instances: int) -> Iterator[Row]:
+    """Seconds from preference arrays to the end of a run: all methods on uniform markets, `exact` on wide ones."""
+    warm_up()
+    markets = [("uniform", n, {}) for n in sizes] + [("many", n, {}) for n in wide]
+    markets += [("noisy", n, {"swaps": 4 * n}) for n in wide]
+    for (family, n, more), seed in product(markets, range(1, instances + 1)):
+        tables = getattr(generate, family)(n, seed, **more)
+        shared = {"family": family, "n": n, "instance": seed, "rotations": len(rotation_poset(Instance(*tables)))}
+        for method in ["numpy", *METHODS] if family == "uniform" else ["exact"]:
+            if method != "cp" or n <= CP_UP_TO:
+                work = partial(invert, *tables) if method == "numpy" else partial(from_arrays, *tables, method)
+                yield shared | {"method": method, "time": round(seconds(work), 6)}
+
+
+def price(sizes: Sequence[int], correlations: Sequence[float], instances: int) -> Iterator[Row]:
+    """For each market, b and the egalitarian cost of some notable matchings; an infinite b is None.
+
+    "robust" is the fairest of the most robust matchings.
+    """
+    for n, correlation, seed in product(sizes, correlations, range(1, instances + 1)):
+        market = Instance(*generate.correlated(n, seed, correlation))
+        poset = rotation_poset(market)
+        robust, fair = fairest(poset, max_b=finished(solve(poset)).b), fairest(poset)
+        robust_b2 = verify(poset, robust.matching, a=2).b
+        best_for_two = finished(solve(poset, a=2))
+        yield {
+            "n": n,
+            "correlation": correlation,
+            "instance": seed,
+            "movable": movable(poset),
+            "b_robust": robust.b,
+            "b_egalitarian": fair.b,
+            "b_left": verify(poset, deferred_acceptance(market, "left")).b,
+            "b_right": verify(poset, deferred_acceptance(market, "right")).b,
+            "cost_robust": robust.cost,
+            "cost_egalitarian": fair.cost,
+            "b2_robust": None if robust_b2 == math.inf else robust_b2,
+            "b2_least": best_for_two.b,
+            "b_of_best_for_two": verify(poset, best_for_two.matching).b,
+        }
