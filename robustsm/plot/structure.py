@@ -116,7 +116,7 @@ def repair_costs(reports: Report | Mapping[str, Report]) -> Figure:
     labelled, panel, height = most <= MOST_BARS, 3.2, 4.2
     if labelled:
         labels = [_pair(repair.pair) for report in named.values() for repair in report.repairs]
-        panel, height = 2.7 + _inches(labels), 1.9 + 0.19 * most
+        panel, height = round(2.7 + _inches(labels), 1), 1.9 + 0.19 * most
     figure, _ = canvas(max(0.4 + panel * len(named), 5.6), height, len(named), sharex=True)
     for ax, (name, report) in zip(figure.axes, named.items()):
         _bars(ax, name, report, labelled)
@@ -206,7 +206,7 @@ def _diagram(graph: nx.DiGraph, title: str, key: dict[str, str]) -> Figure | Non
             break
     else:
         return None
-    width, height = max(layout.width + 0.3, 4.4), layout.height + 0.9
+    width, height = round(max(layout.width + 0.3, 4.4), 1), round(layout.height + 0.9, 1)
     figure, ax = canvas(width, height)
     figure.set_layout_engine("none")
     ax.set_position((0, 0, 1, 1))

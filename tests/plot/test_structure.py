@@ -148,3 +148,12 @@ def test_many_repair_costs_become_an_outline():
 def test_no_report():
     with pytest.raises(rsm.InputError):
         plot.repair_costs({})
+
+
+def test_convergence_follows_each_trace_to_the_end_of_its_run(example):
+    results = [rsm.solve(example, method, cutoff=20) for method in ("ls", "ga")] + [rsm.solve(example)]
+    *lines, optimum = plot.convergence(results).axes[0].lines
+    for line, result in zip(lines, results, strict=True):
+        assert list(line.get_ydata()) == [*(b for _, b in result.trace), result.b]
+        assert line.get_xdata()[-1] == pytest.approx(result.time, abs=1e-6)
+    assert optimum.get_label() == "proven optimum, b = 1"
