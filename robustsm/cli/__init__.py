@@ -64,7 +64,7 @@ def _run(args: Namespace) -> Outcome:
             warnings.showwarning = lambda message, *_: outcome.warnings.append(str(message))
             args.run(args, outcome)
     except KeyboardInterrupt:
-        outcome.fail(Exit.INTERRUPTED, "interrupted")
+        outcome.fail(Exit.INTERRUPTED, f"interrupted: {args.output} was not written" if args.output else "interrupted")
     except MemoryError:
         outcome.fail(Exit.TOO_LARGE, "out of memory")
     except InputError as error:

@@ -38,6 +38,7 @@ def solve(args: Namespace, outcome: Outcome) -> None:
     outcome.lines += summary.solved(result)
     if extremes is None:
         left_out = "The run was stopped, so the comparison and the costliest break-up are left out."
+        left_out += " The plan's own b is for a = 1." if args.output else ""
         outcome.notify([*result.notices[len(repair.caveats(poset, args.a)) :], left_out])
         outcome.data["worst"] = None
     elif not repair.vacuous(poset, args.a):

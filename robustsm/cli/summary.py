@@ -7,6 +7,7 @@ from ..fairness import Tradeoff
 from ..matching import Matching, Move
 from ..poset import Poset
 from ..repair import Report, caveats, vacuous
+from ..side import Name
 from ..solvers.search import Result
 
 ROWS = 12  # of a table: the rest is for --output and --json
@@ -52,12 +53,17 @@ def details(report: Report, worst: bool = True) -> list[str]:
 
 
 def left_over(matching: Matching) -> list[str]:
-    lines, market = matching.left_over(), matching.market
-    for side, alone in zip((market.left, market.right), matching.unmatched):
+    lines, market = [], matching.market
+    for side, alone, seats in zip((market.left, market.right), matching.unmatched, matching.vacancies):
         if alone:
-            more = f" and {len(alone) - 5:,} more" if len(alone) > 5 else ""
-            lines.append(f"Unmatched ({side.title}): {cell(alone[:5])}{more}.")
+            lines.append(f"Unmatched on the {side.title} side: {len(alone):,} ({_some(alone)}).")
+        if seats and side.capacity.max() > 1:  # otherwise this would repeat the line above
+            lines.append(f"Empty seats on the {side.title} side: {sum(seats.values()):,} (at {_some([*seats])}).")
     return lines or ["Nobody is unmatched, and no seat is empty."]
+
+
+def _some(names: list[Name]) -> str:
+    return cell(names if len(names) <= 5 else [*names[:5], "..."])
 
 
 def pairs(report: Report, saved: bool) -> list[str | Table]:
@@ -77,7 +83,7 @@ def moves(changes: list[Move]) -> list[Table]:
 
 
 def tradeoff(poset: Poset, points: Tradeoff) -> list[str | Table]:
-    headline = "From the most robust stable matching to the fairest; --max-b B gives the one in a row."
+    headline = "From the most robust stable matching to the fairest; to get one of them, give its b as --max-b."
     rows = [(point.b, point.cost, f"+{point.cost - points[-1].cost}") for point in points]
     table = Table(["b", f"{points[0].objective} cost", "over the fairest"], rows, limit=len(rows))
     lines = [*([] if vacuous(poset, 1) else [headline]), *caveats(poset), *left_over(points[0].matching)]

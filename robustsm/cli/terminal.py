@@ -2,6 +2,7 @@
 
 import io
 import os
+import shutil
 import sys
 import threading
 import time
@@ -90,7 +91,8 @@ def _paint(label: str, status: Status, done: threading.Event) -> None:
         return
     from tqdm import tqdm
 
-    with tqdm(desc=label, total=1, bar_format="{desc}", leave=False, dynamic_ncols=True) as bar:
+    width = shutil.get_terminal_size().columns - 4  # room for the echo of Ctrl-C, which would break the line
+    with tqdm(desc=label, total=1, bar_format="{desc}", leave=False, ncols=min(width, 76)) as bar:
         while True:
             clock = tqdm.format_interval(time.monotonic() - started)
             meter = "" if status.share is None else " {percentage:3.0f}%|{bar}|"

@@ -1,0 +1,168 @@
+"""Bad input, stopped runs and unusual terminals."""
+
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import pytest
+
+import robustsm as rsm
+from robustsm import formats, solvers
+from robustsm.cli import commands, terminal
+from robustsm.formats import plan
+from robustsm.solvers.search import Result
+
+
+def raising(error):
+    def fail(*_, **__):
+        raise error
+
+    return fail
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "message"),
+    [
+        ("solve exampel.json", 2, "did you mean 'example.json'"),
+        ("solve example.json --method ls --a 2", 2, "handles only a = 1"),
+        ("solve example.json --drop-left 9", 2, "--drop-left: '9' is not on the left side"),
+        ("verify example.json --matching example.json", 2, "holds no matching"),
+        ("verify example.json --matching twice.csv", 2, "twice.csv: 0 (left) has 2 partners"),
+        ("verify example.json --matching unstable.csv", 3, "is a blocking pair"),
+        ("plot example.json --matching unstable.csv -o p.png", 3, "is a blocking pair"),
+        ("fairest example.json --max-b 0", 4, "the least b is 1"),
+        ("fairest example.json --tradeoff -o p.csv", 2, "writes one matching"),
+        ("generate uniform 5 --swaps 2", 2, "--swaps does not apply"),
+        ("generate many 6", 2, "power of two"),
+        ("generate uniform 1000000000000", 5, "could not be read back"),
+    ],
+)
+def test_a_failure_has_its_code_and_one_line(run, line, code, message):
+    Path("twice.csv").write_text("0,1\n0,2\n")
+    Path("unstable.csv").write_text("0,1\n")
+    result = run(line)
+    assert (result.code, result.out, result.err.count("\n")) == (code, "", 1) and message in result.err
+    assert message in run(f"{line} --json").json["error"]
+
+
+@pytest.mark.parametrize("line", ["", "solve", "verify x", "solve x --a 0", "solve x --time-limit nan", "solve x --js"])
+def test_usage_errors(run, line):
+    code, out, err = run(line)
+    assert (code, out) == (2, "") and err.startswith("usage:")
+
+
+def test_version(run):
+    assert run("--version") == (0, f"robustsm {rsm.__version__}\n", "")
+
+
+def test_an_unstable_matching_comes_with_blocking_pairs_and_the_seed(run):
+    Path("ties.json").write_text('{"left": {"a": [["x", "y"]]}, "right": {"x": ["a"], "y": ["a"]}}')
+    Path("none.json").write_text("[]")
+    data = run("verify ties.json --matching none.json --json").json
+    assert not data["stable"] and sorted(data["blocking"]) == [["a", "x"], ["a", "y"]] and "--seed 0" in data["error"]
+
+
+@pytest.mark.parametrize(
+    ("output", "message"),
+    [
+        ("nowhere/plan.csv", "cannot write"),
+        ("x" * 300 + ".csv", "cannot write"),
+        ("folder.csv", "not an ordinary file"),
+        ("plan.txt", "must end in"),
+        ("./example.json", "would overwrite the input"),
+        ("link.json", "would overwrite the input"),
+        ("old.csv", "would overwrite the input"),
+        ("seats.csv", "would overwrite the input"),
+    ],
+)
+def test_a_bad_output_is_refused_before_anything_is_read(run, monkeypatch, output, message):
+    Path("folder.csv").mkdir()
+    Path("link.json").symlink_to("example.json")
+    Path("old.csv").touch()
+    Path("seats.csv").touch()
+    monkeypatch.setattr(formats, "read", raising(AssertionError))
+    before = sorted(os.listdir())
+    code, _, err = run(f"rematch example.json --matching old.csv --left-capacity seats.csv --output {output}")
+    assert code == 2 and message in err and sorted(os.listdir()) == before
+
+
+@pytest.mark.parametrize(("error", "code"), [(MemoryError, 5), (KeyboardInterrupt, 130), (ZeroDivisionError, 1)])
+def test_the_answer_outlives_a_failure_to_write_it(run, monkeypatch, error, code):
+    monkeypatch.setattr(plan, "write_plan", raising(error))
+    result = run("solve example.json -o plan.csv --json")
+    assert (result.code, result.json["b"], result.err.count("\n")) == (code, 1, 1)
+    assert result.json["error"] and "output" not in result.json
+
+
+@pytest.mark.parametrize("a", [1, 2])
+def test_ctrl_c_prints_and_writes_the_best_so_far(run, monkeypatch, a):
+    monkeypatch.setitem(solvers.METHODS, "exact", lambda search: signal.default_int_handler(signal.SIGINT, None))
+    result = run(f"solve example.json --a {a} -o plan.csv --json")
+    assert (result.code, result.json["stopped"], result.json["optimal"]) == (130, "interrupt", False)
+    assert run("verify example.json --matching plan.csv --json").json["pairs"] == result.json["pairs"]
+    assert "found before Ctrl-C" in run(f"solve example.json --a {a}").out
+
+
+def test_a_stopped_run_verifies_no_further_sets(run, monkeypatch):
+    monkeypatch.setattr(rsm.Report, "_worst_set", raising(AssertionError))
+    result = run("solve example.json --a 2 --time-limit 0 -o plan.json --json")
+    data = result.json
+    assert (result.code, data["a"], data["stopped"]) == (0, 2, "time limit")
+    assert data["side_optimal"] is data["worst"] is None
+    assert "left out" in result.err and "only an upper bound" in result.err
+    assert json.loads(Path("plan.json").read_text())["a"] == 1
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs an alarm clock")
+def test_the_time_limit_also_ends_the_comparison(run, example, monkeypatch):
+    finished = rsm.solve(example, a=2)
+    monkeypatch.setattr(commands, "_search", lambda *_: finished)
+    monkeypatch.setattr(Result, "report", property(lambda _: threading.Event().wait(30)))
+    data = run("solve example.json --a 2 --time-limit 0.05 --json").json
+    assert data["optimal"] and data["b"] == finished.b and data["side_optimal"] is None
+
+
+def test_the_bar_is_for_terminals_only(monkeypatch, capsys):
+    class Screen(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            if "50%" in text:
+                drawn.set()
+            return super().write(text)
+
+    drawn, threads = threading.Event(), threading.active_count()
+    monkeypatch.setattr(terminal, "PATIENCE", 0)
+    with terminal.progress("Solving"):
+        assert threading.active_count() == threads
+    monkeypatch.setattr(sys, "stderr", screen := Screen())
+    with terminal.progress("Solving") as status:
+        status.update(0.5, "best b 3")
+        assert drawn.wait(30)
+    assert "best b 3" in screen.getvalue() and screen.getvalue().endswith(" \r")
+
+
+def test_a_process_with_an_ascii_terminal_and_no_heavy_imports(tmp_path):
+    left, right = {"Zoë": ["x", "y"], "\x1b[2J": ["y", "x"]}, {"x": ["\x1b[2J", "Zoë"], "y": ["Zoë", "\x1b[2J"]}
+    (tmp_path / "m.json").write_text(json.dumps({"left": left, "right": right}))
+    heavy = "{'ortools', 'matplotlib', 'tqdm', 'openpyxl', 'networkx', 'scipy.linalg'}"
+    script = f"import sys; from robustsm.cli import main; sys.exit(main() or {heavy} & set(sys.modules) or 0)"
+    command = [sys.executable, "-c", script, "solve", tmp_path / "m.json", "-o", tmp_path / "plan.json"]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert rb"Zo\xeb" in done.stdout and b"\x1b" not in done.stdout
+
+
+def test_a_closed_pipe_is_quiet_and_the_plan_is_still_written(root, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "robustsm", "solve", root / "data" / "example.json", "-o", tmp_path / "plan.csv"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (141, b"") and len(plan.read_matching(tmp_path / "plan.csv")) == 7
