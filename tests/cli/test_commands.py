@@ -85,7 +85,8 @@ def test_each_notice_comes_once(run):
     Path("ties.json").write_text('{"left": {"a": [["x", "y"], "x"]}, "right": {"x": ["a"], "y": []}}')
     result = run("solve ties.json --drop-right y --json")
     notices = [line.removeprefix("robustsm: notice: ") for line in result.err.splitlines()]
-    assert notices == formats.read("ties.json").notices == result.json["notices"][:3]
+    with pytest.warns(rsm.Notice):
+        assert notices == formats.read("ties.json").notices == result.json["notices"][:3]
     assert len(set(result.json["notices"])) == len(result.json["notices"])
 
 
