@@ -2,6 +2,7 @@
 
 import re
 
+from ..display import cell
 from ..errors import InputError, suggestion
 from ..side import MAX_CAPACITY
 from .draft import Draft, some
@@ -16,7 +17,7 @@ def seats(value: object, name: Name) -> int:
         raise InputError(f"the capacity of {name!r} is {text}: write it without a point or comma")
     found = None if text.endswith("%") else number(text)
     if found is None or found < 0 or found % 1 != 0:
-        raise InputError(f"the capacity of {name!r} must be a whole number, 0 or more, not {text:.40}")
+        raise InputError(f"the capacity of {name!r} must be a whole number, 0 or more, not {cell(text):.40}")
     return min(int(found), MAX_CAPACITY)
 
 

@@ -24,7 +24,7 @@ def fill(sheet: Sheet, draft: Draft, others: Names | None, notices: list[str]) -
     draft.ranks = bool(columns)
     # Hospitals' lists differ greatly in length, so a row must cost its own length, not the sheet's width.
     run = columns == list(range(columns[0], columns[-1] + 1)) if columns else False
-    whole = len(columns) == 1 and columns[0] not in sheet.positions
+    whole = len(columns) == 1 and (columns[0] not in sheet.positions or titles.is_plural(sheet.title(columns[0])))
     for name, row in zip(draft.lists, sheet.rows):
         cells = row[columns[0] : columns[-1] + 1] if run else [row[j] for j in columns if j < len(row)]
         if whole and cells:
@@ -47,8 +47,13 @@ def _entry(cell: str, others: Names) -> Any:
 def _share(sheet: Sheet, j: int, others: Names) -> float:
     """How much of a column names the other side."""
     cells = [row[j] for row in sheet.rows[:200] if j < len(row) and row[j]]
-    named = sum(cell in others or re.split(r"[,;> ]", cell)[0] in others for cell in cells)
+    named = sum(cell in others or _starts_with_name(cell, others) for cell in cells)
     return named / max(len(cells), 1)
+
+
+def _starts_with_name(cell: str, others: Names) -> bool:
+    text = cell.lstrip("[('\" ")
+    return any(re.split(marks, text, maxsplit=1)[0].strip() in others for marks in ("[,;>=']", "[ ,)]"))
 
 
 def _titled(sheet: Sheet, others: Names | None, notices: list[str]) -> list[int]:
@@ -56,7 +61,8 @@ def _titled(sheet: Sheet, others: Names | None, notices: list[str]) -> list[int]
     free = [j for j in range(len(sheet.header)) if j not in (sheet.name_column, sheet.capacity_column)]
     free = [j for j in free if sheet.title(j)]
     columns = _in_order(sheet, {j: p for j, p in sheet.positions.items() if j in free}, others)
-    columns = columns or _list_columns(sheet, free) or _by_content(sheet, free, others, notices)
+    columns = columns or _list_columns(sheet, free, others) or _by_content(sheet, free, others, notices)
+    columns = columns or _list_columns(sheet, free, None)
     return _with_overflow(sheet, columns)
 
 
@@ -73,8 +79,11 @@ def _in_order(sheet: Sheet, places: dict[int, int], others: Names | None) -> lis
     return [at_place[place][0] for place in sorted(at_place)]
 
 
-def _list_columns(sheet: Sheet, free: list[int]) -> list[int]:
+def _list_columns(sheet: Sheet, free: list[int], others: Names | None) -> list[int]:
     found = [j for j in free if titles.is_list(sheet.title(j))]
+    if others:  # not "Dietary preference"
+        alien = [j for j in found if any(sheet.column(j)) and not _share(sheet, j, others)]
+        found = [j for j in found if j not in alien or sheet.title(j) == sheet.title(j - 1)]
     lettered = {titles.words(re.sub(r"[ _][A-Za-z]$", "", sheet.title(j))) for j in found}
     if len(lettered) > 1:  # "choice, choice" and "choice A, choice B" are in order
         raise _unclear(sheet, found)
@@ -128,11 +137,20 @@ def _untitled(sheet: Sheet, draft: Draft, others: Names, notices: list[str]) -> 
         if cells and all((STAMP.fullmatch(c) or "@" in c) and c not in others for c in cells):
             columns.remove(j)
     first = sheet.column(columns[0]) if columns else []
-    numbers = first and all(number(cell) is not None for cell in first)
-    if numbers and len(others.exact) >= len(first) and all(number(str(n)) is None for n in others.exact):
-        notices.append(f"{sheet.label}: column {columns[0] + 1} was taken for capacities.")
-        take_capacities(sheet, columns.pop(0), draft)
+    if first and others.exact and all(number(cell) is not None for cell in first):
+        _numbers_after_names(sheet, draft, columns, others, notices)
     return columns
+
+
+def _numbers_after_names(sheet: Sheet, draft: Draft, columns: list[int], others: Names, notices: list[str]) -> None:
+    """Numbers that are not names are capacities on the smaller side, unless they all differ, as ranks do."""
+    if any(number(str(name)) is not None for name in others.exact):
+        return
+    first, place = sheet.column(columns[0]), f"{sheet.label}: column {columns[0] + 1}"
+    if len(columns) > 1 and (len(others.exact) <= len(first) or len(set(first)) == len(first) > 3):
+        raise InputError(f"{place} holds numbers, not choices: add a header such as name, capacity, choice 1")
+    notices.append(f"{place} was taken for capacities.")
+    take_capacities(sheet, columns.pop(0), draft)
 
 
 def check_first_column(sheet: Sheet, draft: Draft, other: Draft) -> None:

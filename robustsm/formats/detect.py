@@ -13,6 +13,8 @@ from .source import ZIP, FilePath, clean, decode, load, option
 FORMATS = ("json", "yaml", "choices", "scores", "ranks", "text", "sm", "hr")
 _TABLES = ("choices", "scores", "ranks")
 _SUFFIXES = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".csv": "table", ".tsv": "table"}
+# An item, a flow mapping, an anchor, an indented flow list, or a key that only documents have.
+_YAML = re.compile(r"\s*- |[^:]+:\s+[{&*]|\s[^:]+:\s+\[|\s*(\w*capacit(y|ies)|format):")
 
 
 def parts(
@@ -50,9 +52,9 @@ def _sniff(content: str, alone: bool) -> str:
     if re.match(r'\s*(\{|\[\s*([\[{"\]]|$))', top[0]):
         return "json"
     only_ids = all(line.strip().isdigit() for line in top) and not alone  # a side without preferences
-    if numbered.HEADER.fullmatch(clean(top[0])) and not only_ids:
+    if numbered.HEADER.fullmatch(clean(top[numbered.title_lines(top) if alone else 0])) and not only_ids:
         return "numbered"
-    if top[0].startswith(("---", "%YAML")) or any(re.match(r"\s*- |[^:]+:\s+[\[{&*]", line) for line in top):
+    if top[0].startswith(("---", "%YAML")) or any(map(_YAML.match, top)):
         return "yaml"
     keyed = sum(bool(re.match(r"[^,;\t|:]+:(?!\d\d:|\d\d( [AP]M)?[,;\t|])", line.strip())) for line in top)
     return "text" if keyed >= len(top) / 2 else "table"

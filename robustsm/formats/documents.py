@@ -43,10 +43,17 @@ def sides(tree: Tree, alone: bool, notices: list[str]) -> list[Draft]:
     return drafts
 
 
+def _text(value: Any) -> str:
+    """A value as the file spells it; lists and mappings, which may be vast, only by their kind."""
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a mapping"
+    return value if isinstance(value, str) else json.dumps(value)
+
+
 def _check_version(tree: Tree) -> None:
-    version = tree.root["format"]
-    if loose(str(version)) != str(VERSION):
-        later = (number(str(version)) or 0) > VERSION
+    version = _text(tree.root["format"])
+    if loose(version) != str(VERSION):
+        later = (number(version) or 0) > VERSION
         advice = "it was written by a later robustsm, so upgrade" if later else "that is no version"
         problem = f"the file has format {version!r:.40}, and this robustsm reads format {VERSION}"
         raise InputError(f"{tree.place('format')}: {problem}: {advice}")
@@ -94,7 +101,7 @@ def _side(tree: Tree, content: Any, keys: tuple[str, ...], first: int) -> Draft:
         try:
             name, choices, capacity = _person(key, entry, isinstance(content, list), first)
             if capacity is not None:
-                draft.capacity[name] = seats(capacity, name)
+                draft.capacity[name] = seats(_text(capacity), name)
         except InputError as error:
             raise InputError(f"{tree.place(*keys, key)}: {error}") from None
         draft.add(name, choices or [], tree.place(*keys, key) if name in where else "")
@@ -123,7 +130,7 @@ def _person(key: Any, entry: Any, listed: bool, first: int) -> tuple[Name, Any, 
     if not fields:
         raise InputError(f"{name!r} needs a list, or the keys preferences and capacity")
     if listed and type(name := fields.get("name", name)) not in (str, int):
-        raise InputError(f"{name!r:.40} is not a name")
+        raise InputError(f"{_text(name):.40} is not a name")
     return (
         name,
         _choices(fields["preferences"], name) if "preferences" in fields else None,
@@ -135,12 +142,11 @@ def _choices(entry: Any, name: Name) -> list[Any] | str:
     if entry is None or isinstance(entry, str):
         return entry or []
     if not isinstance(entry, list):
-        raise InputError(f"the preferences of {name!r} must be a list, such as [a, b], not {entry!r:.40}")
+        raise InputError(f"the preferences of {name!r} must be a list, such as [a, b], not {_text(entry):.40}")
     if not {str, int}.issuperset(map(type, entry)):
         for choice in flat(entry):
             if type(choice) not in (str, int):
-                nested = "a tie inside a tie" if isinstance(choice, list) else "a mapping"
-                what = nested if isinstance(choice, list | dict) else json.dumps(choice)
+                what = "a tie inside a tie" if isinstance(choice, list) else _text(choice)
                 raise InputError(f"the list of {name!r} holds {what}, which is not a name")
     return entry
 
@@ -150,7 +156,7 @@ def _capacities(tree: Tree, content: dict[Any, Any], keys: tuple[str, ...]) -> D
     for name, value in content.items():
         table.add(name, [])
         with at(lambda: table.place(name)):  # noqa: B023
-            table.capacity[name] = seats(value if isinstance(value, str | int) else type(value).__name__, name)
+            table.capacity[name] = seats(_text(value), name)
     return table
 
 

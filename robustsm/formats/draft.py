@@ -1,5 +1,6 @@
 """A side as a file gave it, and the way from two such sides to a market."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -36,12 +37,11 @@ class Draft:
         return self.places.get(name) or (self.locate(name) if self.locate else self.label)
 
     def mentions(self) -> set[Name]:
-        """Every name on these lists; a line of text is split without knowing the other side."""
-        anyone, found = Names([]), set[Name]()
-        for name, choices in self.lists.items():
-            with at(lambda: self.place(name)):  # noqa: B023
-                found.update(flat(anyone.split(choices) if isinstance(choices, str) else choices))
-        return found
+        """Every name on these lists. Spaces part the names on a line only if no line has another mark."""
+        lines = [choices for choices in self.lists.values() if isinstance(choices, str)]
+        space = "" if any(re.search("[,;>]", line) for line in lines) else " "
+        found: set[Name] = {word.strip(" '\"") for line in lines for word in re.split(rf"[][,;>()={space}]", line)}
+        return found.union(*(flat(row) for row in self.lists.values() if isinstance(row, list))) - {""}
 
 
 @contextmanager

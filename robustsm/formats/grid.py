@@ -58,7 +58,7 @@ def from_text(text: str, label: str) -> Grid:
 
 def _delimiter(lines: list[str]) -> str:
     """The mark that splits the most lines. The comma loses a draw: it also stands in names and numbers."""
-    sample = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in islice(filter(str.strip, lines), 200)]
+    sample = [re.sub(r'"[^"]*"?', "x", line[:1000]) for line in islice(filter(str.strip, lines), 200)]
     sample = [re.sub(r"\t*([,;])\t*", r"\1", line) for line in sample]
     return max("\t;|,", key=lambda mark: (n := sum(mark in line for line in sample), not n and mark == ","))
 

@@ -20,7 +20,9 @@ Lines = list[tuple[int, str]]
 def sides(text: str, label: str, format: str | None, notices: list[str]) -> list[Draft]:
     """Cooper's, algmatch's and Glasgow's files. In format "hr" the second side's lines have a capacity."""
     content = [(i, line) for i, line in lines(text) if line]
-    sizes, body = _header(content, label)
+    start = title_lines([line for _, line in content[:4]])
+    notices += [f"{label}, line {i}: {line!r:.60} was taken for a title." for i, line in content[:start]]
+    sizes, body = _header(content[start:], label)
     n, total = sizes[0], sizes[0] + sizes[-1]
     found = next((k for k, (_, line) in enumerate(body) if not line[0].isdigit()), len(body))
     if found != total:  # what follows the lists, such as the generator's parameters, starts with a word
@@ -39,6 +41,11 @@ def sides(text: str, label: str, format: str | None, notices: list[str]) -> list
         side.capacity = {int(name): value for name, value in side.capacity.items()}
         side.places = {int(name): place for name, place in side.places.items()}
     return [left, right]
+
+
+def title_lines(top: list[str]) -> int:
+    """How many lines of words stand above the first that starts with a digit, if they are few."""
+    return next((k for k, line in enumerate(top[:4]) if line.lstrip()[:1].isdigit()), 0)
 
 
 def _header(content: Lines, label: str) -> tuple[list[int], Lines]:

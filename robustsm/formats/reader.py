@@ -10,7 +10,7 @@ from .draft import Draft, market, resolve, some
 from .grid import Grid
 from .names import Names
 from .sheet import Sheet, with_header
-from .source import FilePath, clean, option
+from .source import ASSUMED, FilePath, clean, option
 from .tables import Part, Tables, is_capacities, pick
 
 
@@ -37,23 +37,37 @@ class Reader:
     notices: list[str] = field(default_factory=list)
 
     def market(self, paths: Sequence[FilePath], seat_files: Sequence[FilePath | None]) -> Instance:
+        try:
+            return self._market(paths, seat_files)
+        except InputError as error:
+            # A wrong code page shows as names that do not match.
+            if assumed := next((notice for notice in self.notices if ASSUMED in notice), None):
+                raise InputError(f"{error}\n{assumed}", error.who) from None
+            raise
+
+    def _market(self, paths: Sequence[FilePath], seat_files: Sequence[FilePath | None]) -> Instance:
         tables = Tables(self.format, self.zero, self.rows, self.name_columns, self.notices)
         sides, extra = self._divide(self._parts(paths))
         given = [None if path is None else self._capacity_file(path) for path in seat_files]
         if len(sides) == 1 and given[1] is not None:  # the capacities are all that we have of that side
             sides, given[1] = [sides[0], given[1]], None
         left, right = self._both(tables.sides(sides))
-        members = Names([*left.lists, *right.lists])
-        for part, side in [*zip(given, (left, right)), *((part, None) for part in extra)]:
-            if part is not None:
-                table = text.as_capacities(part) if isinstance(part, Draft) else tables.capacities(part, members)
-                usual = left if len(extra) == 2 and part is extra[0] else right
-                capacities.assign(table, side or capacities.owner(table, left, right, usual, self.notices))
+        self._seat(left, right, given, extra, tables)
         for side, other in ((left, right), (right, left)):
             resolve(side, other, self.notices)
             capacities.report_missing(side, self.notices)
         self._prioritise(left, right)
         return market(left, right, self.seed, self.notices)
+
+    def _seat(self, left: Draft, right: Draft, given: list[Part | None], extra: list[Part], tables: Tables) -> None:
+        """Apply the capacities that were given for a side, and the `extra` ones, whose side must be found."""
+        members = Names([*left.lists, *right.lists])
+        for part, side in [*zip(given, (left, right)), *((part, None) for part in extra)]:
+            if part is None:
+                continue
+            table = text.as_capacities(part) if isinstance(part, Draft) else tables.capacities(part, members)
+            usual = left if len(extra) == 2 and part is extra[0] else right
+            capacities.assign(table, side or capacities.owner(table, left, right, usual, self.notices))
 
     def _parts(self, paths: Sequence[FilePath]) -> list[Part]:
         parts: list[Part] = []
@@ -87,7 +101,8 @@ class Reader:
     def _divide(self, parts: list[Part]) -> tuple[list[Part], list[Part]]:
         """The parts that are sides, and those that are capacities."""
         sides = list(parts)
-        for part in sorted(reversed(parts), key=lambda part: part.width if isinstance(part, Sheet) else 0):
+        widest_first = sorted(parts, key=lambda part: -part.width if isinstance(part, Sheet) else 0)
+        for part in reversed(widest_first):
             if len(sides) > 2 and is_capacities(part):
                 sides = [side for side in sides if side is not part]
         if len(parts) > 4 or any(isinstance(part, Sheet) and part.width > 2 for part in sides[2:]):

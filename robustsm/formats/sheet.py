@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
 
-from ..errors import InputError
+from ..errors import InputError, suggestion
 from . import titles
 from .capacities import seats
 from .draft import Draft, at, some
@@ -15,6 +15,7 @@ from .source import option
 
 TOP = 30  # the header is among this many rows
 STAMP = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}\b.*|\d\d?:\d\d.*")
+_COMMENT = re.compile(r"# \D")
 _FOOT = re.compile(r"(grand )?totals?\b|sum$|(notes?|source)\b ?:|(exported|generated|printed) |#\D", re.I)
 
 
@@ -35,7 +36,7 @@ class Sheet:
     def body(self) -> list[int]:
         """The rows with people: not comments, nor the header again where exports were joined."""
         rows = self.grid.rows
-        return [i for i in range(self.start, len(rows)) if rows[i] != self.header and rows[i][0][:2] != "# "]
+        return [i for i in range(self.start, len(rows)) if rows[i] != self.header and not _COMMENT.match(rows[i][0])]
 
     @cached_property
     def rows(self) -> list[list[str]]:
@@ -107,6 +108,7 @@ def _header_score(row: list[str]) -> int:
     # "Capacity" alone is a title, but "Quota Hall" may be somebody's choice.
     short = [cell for cell in cells if any(named) or len(titles.words(cell)) == 1]
     other = sum(titles.is_capacity(cell) or titles.is_list(cell) for cell in short if cell != cells[0])
+    other += any(named) and titles.is_capacity(cells[0])
     counted = [loose(cell) for cell in cells[-2:]] in ([str(n), str(n + 1)] for n in range(len(row)))
     if not (spelled or other or named[0] or "\\" in cells[0] or (any(named) and not row[0])):
         stamped = titles.is_other(cells[0]) and len(titles.words(cells[0])) <= 2
@@ -124,7 +126,7 @@ def find_start(sheet: Sheet, others: Names, mentioned: Names, notices: list[str]
             raise InputError(f"{grid.place(i)}: is this a header or a person? Add a header such as name, 1, 2")
         if known or (any(cell in others for cell in row[1:]) and (like or not counting)):
             break
-        if like and (len(row) == 1 or "0" in _shape(row[0])) and not titles.is_role(row[0]):
+        if like and not titles.is_role(row[0]) and _is_person(row, others):
             break
     else:
         return sheet
@@ -133,6 +135,13 @@ def find_start(sheet: Sheet, others: Names, mentioned: Names, notices: list[str]
         above = f"{grid.place(i - 1)}: {some(grid.rows[i - 1])}"
         notices.append(f"{above} was taken for a {'header' if header else 'title'}, not a person.")
     return Sheet(grid, header, i)
+
+
+def _is_person(row: list[str], others: Names) -> bool:
+    """A row that names nobody: an empty list, or misspelled choices?"""
+    if len(row) == 1 or "0" in _shape(row[0]):
+        return True
+    return all(titles.series(cell)[1] is None and suggestion(cell, others.exact) for cell in row[1:4])
 
 
 def _count(first: int, row: list[str]) -> list[str]:
@@ -221,7 +230,7 @@ def _drop_footer(sheet: Sheet, mentioned: Names, notices: list[str]) -> None:
     """Totals and remarks under the table are not people."""
     while sheet.rows:
         cells = [cell for cell in sheet.rows[-1] if cell]
-        prose = len(cells) == 1 and len(cells[0].split()) > 4
+        prose = len(cells) == 1 and len(cells[0].split()) > (3 if re.search(r"\d|[.:]$", cells[0]) else 7)
         summary = _FOOT.match(cells[0]) and all(number(cell) is not None for cell in cells[1:])
         if not (prose or summary) or cells[0] in mentioned:
             return

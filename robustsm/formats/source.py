@@ -10,6 +10,7 @@ from ..errors import InputError, suggestion
 
 FilePath = str | os.PathLike[str]
 MAX_BYTES = 2**31
+ASSUMED = "not UTF-8, so read as Windows-1252"
 ZIP = b"PK\x03\x04"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark it starts with
@@ -92,6 +93,8 @@ def decode(data: bytes, label: str, encoding: str | None, notices: list[str]) ->
         text = _western(data, error.start, place, notices)
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     _refuse_binary(text, label)
+    if text.startswith("```"):  # copied from Markdown with its fence
+        text = re.sub(r"^```.*", "", text, flags=re.MULTILINE)
     if not text or text.isspace():
         raise InputError(f"{label}: the file is empty")
     return text
@@ -111,13 +114,16 @@ def _western(data: bytes, at: int, place: str, notices: list[str]) -> str:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         text = ""
-    if not text or not data[:at].isascii():  # valid UTF-8 came first, so this is no code page
+    if not text or not data[:at].isascii() or re.search(rb"\xc3[\xa0-\xbf]", data):  # UTF-8 in part
         raise InputError(f"{place}: neither UTF-8 nor Windows-1252 text: name it with {option('encoding')}")
     sample = clean(text[max(at - 10, text.rfind("\n", 0, at) + 1) : at + 10].splitlines()[0])
-    notices.append(f"{place}: not UTF-8, so read as Windows-1252. If {sample!r} looks wrong, set {option('encoding')}.")
+    notices.append(f"{place}: {ASSUMED}. If {sample!r} looks wrong, set {option('encoding')}.")
     return text
 
 
 def _refuse_binary(text: str, label: str) -> None:
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 4:
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000])) > 4:
         raise InputError(f"{label}: this is a binary file, not text or an .xlsx workbook")
+    if (at := text.find("\0")) >= 0:
+        line = text.count("\n", 0, at) + 1
+        raise InputError(f"{label}, line {line}: a NUL character: the file is binary or damaged")

@@ -163,7 +163,9 @@ def _is_all(cells: Sequence[Name], part: Part) -> bool:
 
 
 def _share(cells: Iterable[Name], names: Names) -> float:
-    found = [cell in names for cell in cells]
+    """How many of the cells are names. Case is overlooked, so that a slip in it gets its own message."""
+    folded = {str(name).casefold() for name in names.exact}
+    found = [str(cell).casefold() in folded or cell in names for cell in cells]
     return sum(found) / max(len(found), 1)
 
 

@@ -24,6 +24,7 @@ def _vocabulary(text: str) -> frozenset[str]:
 _NAME = _vocabulary("name names id ids code person agent member identifier username")
 _FILLER = _vocabulary("your full the of number no nr")
 _CHOICE = _vocabulary("choice choices preference preferences pref prefs rank ranked ranking pick wish")
+_RANK = _vocabulary("rank ranked ranking")
 _LIST = _vocabulary("choices preferences prefs choice preference ranking rankings rol list")
 _SEATS = _vocabulary("""capacity capacities cap quota quotas seats places slots spots positions posts
 vacancies openings kapazität plätze capacité capacidad plazas""")
@@ -74,6 +75,10 @@ def is_list(title: str) -> bool:
     return bool(found & _LIST or {"rank", "order"} <= found) and not found & (_REMARK | {"number", "count"})
 
 
+def is_plural(title: str) -> bool:
+    return not {"choices", "preferences", "prefs"}.isdisjoint(words(title))
+
+
 def is_other(title: str) -> bool:
     """Whether a column is known to hold something else than choices."""
     return not _OTHER.isdisjoint(words(title)) and position(title) is None
@@ -98,7 +103,11 @@ def series(title: str) -> tuple[tuple[str, ...], int | None]:
 def position(title: str) -> int | None:
     """The place in the list that a title spells out: "Choice 2", "second preference", "2nd"."""
     stem, place = series(title)
-    if stem:
-        return place if _CHOICE.intersection(stem) and _REMARK.isdisjoint(stem) else None
-    ordinal = re.search(r"\d(st|nd|rd|th)", title.casefold()) or title.casefold() in _ORDINALS.split()
-    return place if ordinal else None
+    ordinal = re.search(r"\d(st|nd|rd|th)", title.casefold()) or set(words(title)) & set(_ORDINALS.split())
+    if not stem:
+        return place if ordinal else None
+    if not _CHOICE.intersection(stem) or _REMARK.intersection(stem):
+        return None
+    # "Rank 2" and "Rank the projects [2nd]" are choices; "Class rank 2024" and "Rank (1 = best)" are not.
+    plain = all(word in _CHOICE or word in ROLES or word in _FILLER for word in stem)
+    return place if plain or ordinal or (_CHOICE - _RANK).intersection(stem) else None

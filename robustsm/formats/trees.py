@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import InputError
 
 MAX_DEPTH = 32
-MAX_ALIASED = 50_000_000
+MAX_ALIASED = 10_000_000
 INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 Keys = tuple[str, ...]
 
@@ -41,10 +41,12 @@ def from_json(text: str, label: str) -> Tree:
         root = json.loads(text, object_pairs_hook=mapping, parse_float=str)
     except json.JSONDecodeError as error:
         cause = "the file is cut short" if not text[error.pos :].strip() else error.msg.removesuffix(" at")
+        if text[: error.pos].rstrip().endswith(",") and text[error.pos :].startswith(("]", "}")):
+            cause = "a comma after the last item"
         place = f"{label}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON: {cause}") from None
     except RecursionError:
-        raise InputError(f"{label}: nested deeper than the limit of {MAX_DEPTH} levels") from None
+        raise InputError(f"{label}: nested past the limit of the JSON parser; a market has 5 levels") from None
     except InputError:
         raise
     except ValueError:
@@ -100,8 +102,8 @@ class _Yaml:
     def __init__(self, events: Iterator[Any], label: str) -> None:
         self.events, self.label = events, label
         self.lines: dict[Keys, int] = {}
-        self.anchors: dict[str, tuple[Any, int]] = {}
-        self.size = self.aliased = 0
+        self.anchors: dict[str, tuple[Any, int, int]] = {}  # value, size, height
+        self.size = self.aliased = self.deepest = 0
 
     def document(self) -> Any:
         roots: list[Any] = []
@@ -117,26 +119,32 @@ class _Yaml:
         return InputError(f"{self.label}, line {event.start_mark.line + 1}: {problem}")
 
     def value(self, event: Any, keys: Keys) -> Any:
-        kind, before = type(event).__name__, self.size
+        kind, size, deepest = type(event).__name__, self.size, self.deepest
         if kind == "AliasEvent":
-            return self.alias(event)
-        self.size += 1
+            return self.alias(event, len(keys))
+        self.size, self.deepest = size + 1, 0
+        self.reach(event, len(keys))
         if kind == "ScalarEvent":
             value = event.value
             if not event.style and not event.tag:
                 value = int(value) if INTEGER.fullmatch(value) else value or None
-        elif len(keys) >= MAX_DEPTH:
-            raise self.error(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
         else:
             value = self.mapping(keys) if kind == "MappingStartEvent" else self.sequence(keys)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.size - before
+            self.anchors[event.anchor] = value, self.size - size, self.deepest - len(keys)
+        self.deepest = max(self.deepest, deepest)
         return value
 
-    def alias(self, event: Any) -> Any:
+    def reach(self, event: Any, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise self.error(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
+        self.deepest = max(self.deepest, depth)
+
+    def alias(self, event: Any, depth: int) -> Any:
         if event.anchor not in self.anchors:
             raise self.error(event, f"the alias *{event.anchor} refers to nothing that is complete above it")
-        value, size = self.anchors[event.anchor]
+        value, size, height = self.anchors[event.anchor]
+        self.reach(event, depth + height)
         self.size, self.aliased = self.size + size, self.aliased + size
         if self.aliased > MAX_ALIASED:
             raise self.error(event, f"aliases expand past the limit of {MAX_ALIASED:,} values")

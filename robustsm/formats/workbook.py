@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from ..errors import InputError
@@ -26,8 +27,8 @@ def worksheets(data: bytes, label: str) -> list[tuple[str, Rows]]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            room = _SMALL + CELLS_PER_BYTE * len(data)
-            return [(s.title, _rows(s, label, room)) for s in book.worksheets if s.sheet_state == "visible"]
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            return list(_sheets(visible, label, _SMALL + CELLS_PER_BYTE * len(data)))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever zipfile, zlib or the XML parser raised
@@ -51,16 +52,18 @@ def _inspect(data: bytes, label: str) -> None:
                 )
 
 
-def _rows(sheet: Any, label: str, room: int) -> Rows:
-    sheet.reset_dimensions()  # some programs state too small a range, which would hide cells
-    rows, shared = [], dict[str, str]()
-    for number, cells in enumerate(sheet.iter_rows(), 1):
-        if (room := room - len(cells)) < 0 or number > MAX_ROWS:
-            raise InputError(f"{label}, sheet {sheet.title!r}: cells lie far apart, past the limit on size")
-        if cells:
+def _sheets(sheets: list[Any], label: str, room: int) -> Iterator[tuple[str, Rows]]:
+    shared: dict[str, str] = {}
+    for sheet in sheets:
+        sheet.reset_dimensions()  # some programs state too small a range, which would hide cells
+        rows = []
+        for number, cells in enumerate(sheet.iter_rows(), 1):
+            if (room := room - len(cells) - 1) < 0 or number > MAX_ROWS:
+                raise InputError(f"{label}, sheet {sheet.title!r}: cells lie far apart, past the size limit")
             texts = ["" if cell.value is None else _text(cell) for cell in cells]
-            rows.append((number, list(map(shared.setdefault, texts, texts))))
-    return rows
+            if any(texts):
+                rows.append((number, list(map(shared.setdefault, texts, texts))))
+        yield sheet.title, rows
 
 
 def _text(cell: Any) -> str:

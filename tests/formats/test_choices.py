@@ -37,6 +37,10 @@ SEATS = "hospital,capacity\nNorth,2\nSouth,1\n"
             )
         ),
         LEFT + "\nTotal,3\n",
+        f"```csv\n{LEFT}```\n",
+        'name,Your top 2 choices\nr1,"North, South"\nr2,"South, North"\nr3,North\n',
+        "name,Diet preference,Site 1,Site 2\nr1,vegan,North,South\nr2,,South,North\nr3,,North\n",
+        "name,Class rank 2024,Rank (1 = best),1,2\nr1,1,3,North,South\nr2,2,1,South,North\nr3,3,2,North\n",
         LEFT.replace("r3,", "name,choice 1,choice 2\nr3,"),
         LEFT.replace("r3,North", "r3,,North"),
         LEFT.replace("r3,North", "r3,North,N/A"),
@@ -68,6 +72,7 @@ def test_layouts_of_the_first_side(load, is_sample, left, right):
         [LISTS, "South,1\nNorth,2\n"],
         [LISTS, "Klinik,Anzahl\nSouth,1\nNorth,2\nTotal,3\n"],
         [LISTS, "city,hospital,quota,beds\nX,North,2,90\nX,South,1,40\n"],
+        [LISTS, "capacity,hospital\n2,North\n1,South\n"],
         [SEATS, LISTS],
     ],
 )
@@ -86,6 +91,11 @@ def test_a_first_person_whom_nobody_ranks_is_no_header(load, first):
 
 def test_a_first_person_with_only_a_typo_is_no_header(refusal):
     assert "a.csv, row 1: in the list of 'r0': 'Nrth'" in refusal("r0,Nrth\n" + PEOPLE, RIGHT)
+
+
+def test_short_names_with_a_typo_and_long_names_with_no_list(load, refusal):
+    assert "in the list of 'Dee': 'Nrth'" in refusal("Dee,Nrth\nAnn,North\n", SEATS, priority="order")
+    assert len(load(LEFT + "a name of five words\n", RIGHT).left) == 4
 
 
 def test_a_person_whose_name_looks_like_a_title(load):
@@ -169,6 +179,8 @@ def test_notices_are_warned_of_once(load):
         ([LEFT.replace("choice 2", "choice 1"), RIGHT], "claim to be choice 1"),
         (["name,choice 1,notes\nr1,North,a,South\n", RIGHT], "row 2: the row has more cells"),
         (["name,choice 1\n", RIGHT], "nobody below the header"),
+        (["r1,3,North\nr2,1,South\nr3,2\n", RIGHT], "a.csv: column 2 holds numbers, not choices"),
+        ([LEFT.replace("r1", "rő").encode("cp1250"), RIGHT.replace("r1", "rő")], "--encoding"),
         ([LEFT], "only one side"),
         ([LEFT, SEATS], "--priority lottery"),
         ([LEFT, RIGHT, LEFT], "there are 3 tables"),
@@ -198,7 +210,7 @@ def test_workbooks(save, is_sample):
     is_sample(read("b.xlsx", sheets="r, H"))
     with pytest.raises(ValueError, match="--sheets"):
         read("b.xlsx")
-    with pytest.raises(ValueError, match="'Olt', which is not there .did you mean 'Old'"):
+    with pytest.raises(ValueError, match=r"'Olt', which is not there \(did you mean 'Old'"):
         read("b.xlsx", sheets=["Olt", "H"])
 
 
@@ -234,6 +246,11 @@ def test_the_side_without_preferences_may_be_first_bare_or_absent(load, save):
     for other in ([], ["North\nSouth\n"], ["hospital\nNorth\nSouth\n"], ["North,2\nSouth,1\n"]):
         assert load(LEFT, *other, priority="order").preferences()[1] == lists
     assert load(LEFT, right_capacity=save("c.csv", SEATS), priority="order").right.capacity.tolist() == [2, 1]
+
+
+def test_names_with_spaces_when_only_the_lists_have_them(load):
+    market = load('name,choices\na,"St Mary, North"\nb,St Mary\n', priority="order")
+    assert market.preferences()[1] == {"North": ["a"], "St Mary": ["a", "b"]}
 
 
 def test_unclear_priorities(refusal):

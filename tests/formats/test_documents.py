@@ -102,6 +102,7 @@ def test_faults_are_placed(refusal, text, message, suffix):
     ("text", "message"),
     [
         (BOMB, "aliases expand past the limit"),
+        ("a0: &a0 []\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}]\n" for i in range(99)), "32 levels"),
         ("men: &a [*a]", "refers to nothing"),
         ("men: {<<: {a: []}}", "merge keys"),
         ("men: {1: [], '1': []}", "'1' is defined twice"),

@@ -15,6 +15,7 @@ RIGHT = "North: 2: r2, r3, r1\nSouth: 1: r1, r2\n"
         [(LEFT + RIGHT).replace(",", "")],
         [(LEFT + RIGHT).replace(",", " >")],
         [f"Spring match\n# a remark: here\nResidents:\n{LEFT}[hospitals]\n{RIGHT}"],
+        [LEFT.replace(": ", ": [").replace("\n", "]\n") + RIGHT],
         [LEFT, RIGHT],
         [LEFT, "North: r2 r3 r1  # large\nSouth: r1 r2\n", "North: 2\nSouth: 1\n"],
     ],
@@ -57,8 +58,8 @@ def test_numbered_files(load, header, second, seats):
 
 
 def test_coopers_header_ids_from_zero_and_ties(load):
-    market = load("2\n0: 1 0\n1:\n0: 0\n1: (0 1)\n", suffix=".txt")
-    assert market.preferences() == ({0: [1, 0], 1: []}, {0: [0], 1: [0]}) and "1 tie" in market.notices[0]
+    market = load("An instance\n2\n0: 1 0\n1:\n0: 0\n1: (0 1)\n", suffix=".txt")
+    assert market.preferences() == ({0: [1, 0], 1: []}, {0: [0], 1: [0]}) and "1 tie" in market.notices[1]
 
 
 def test_capacity_or_first_choice(load, refusal):
