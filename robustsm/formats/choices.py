@@ -29,8 +29,8 @@ def fill(sheet: Sheet, draft: Draft, others: Names | None, notices: list[str]) -
         cells = row[columns[0] : columns[-1] + 1] if run else [row[j] for j in columns if j < len(row)]
         if whole and cells:
             draft.lists[name] = cells[0] if cells[0].casefold() not in BLANKS else list(filter(None, cells))
-        elif all(map(known.exact.__contains__, cells)):
-            draft.lists[name] = cells
+        elif "=" not in (text := "".join(cells)) and "(" not in text:
+            draft.lists[name] = list(filter(None, cells))
         else:
             with at(draft.place(name)):
                 draft.lists[name] = [_entry(cell, known) for cell in cells if cell]
@@ -155,8 +155,10 @@ def _numbers_after_names(sheet: Sheet, draft: Draft, columns: list[int], others:
 
 def check_first_column(sheet: Sheet, draft: Draft, other: Draft) -> None:
     """Without a header and with numbers for names, a capacity could pass for a first choice."""
+    if sheet.header:
+        return
     rows = [(name, row) for name, row in draft.lists.items() if isinstance(row, list)]
-    if sheet.header or not all(row and number(str(row[0])) is not None for _, row in rows):
+    if not all(row and number(str(row[0])) is not None for _, row in rows):
         return
     if not any(other.lists.values()) or any(isinstance(row, str) for row in other.lists.values()):
         return

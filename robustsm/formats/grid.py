@@ -86,8 +86,8 @@ class _Cleaned(dict[str, str]):
         text = clean(raw)
         if text.startswith('="') and text.endswith('"'):  # how exporters keep Excel from changing 007
             text = text[2:-1]
-        self[raw] = raw if text == raw else text
-        return self[raw]
+        self[raw] = text = raw if text == raw else text
+        return text
 
 
 def _grid(label: str, records: Iterable[tuple[int, Sequence[str]]], sheet: str = "") -> Grid:

@@ -45,7 +45,11 @@ class Names:
     """Finds the members of a side: by exact name or, if that leaves no doubt, by its `loose` form."""
 
     def __init__(self, names: Iterable[Name]) -> None:
-        self.exact: dict[Any, Name] = {name: name for name in names}
+        self._names = names
+
+    @cached_property
+    def exact(self) -> dict[Any, Name]:
+        return {name: name for name in self._names}
 
     def __contains__(self, name: Name) -> bool:
         return name in self.exact or self.get(name) is not None

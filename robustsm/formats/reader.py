@@ -1,5 +1,6 @@
 """The steps from files to a market."""
 
+import gc
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -37,6 +38,8 @@ class Reader:
     notices: list[str] = field(default_factory=list)
 
     def market(self, paths: Sequence[FilePath], seat_files: Sequence[FilePath | None]) -> Instance:
+        collecting = gc.isenabled()
+        gc.disable()  # it would walk every list read so far, again and again, and find no garbage
         try:
             return self._market(paths, seat_files)
         except InputError as error:
@@ -44,6 +47,9 @@ class Reader:
             if assumed := next((notice for notice in self.notices if ASSUMED in notice), None):
                 raise InputError(f"{error}\n{assumed}", error.who) from None
             raise
+        finally:
+            if collecting:
+                gc.enable()
 
     def _market(self, paths: Sequence[FilePath], seat_files: Sequence[FilePath | None]) -> Instance:
         tables = Tables(self.format, self.zero, self.rows, self.name_columns, self.notices)

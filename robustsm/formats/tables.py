@@ -1,6 +1,6 @@
 """Two sides, of which one or both are tables. Each is read in the light of the other."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import dropwhile
 
@@ -32,9 +32,9 @@ class Tables:
         if all(isinstance(part, Draft) for part in parts):
             return [part for part in parts if isinstance(part, Draft)]
         pair = [*parts, Draft("")][:2]
-        mentioned = [Names(part.mentions()) for part in reversed(pair)]
+        mentioned = [Names(_later(part.mentions)) for part in reversed(pair)]
         for k, part in enumerate(pair):
-            if isinstance(part, Sheet) and part.header and part.header[0] in mentioned[k]:
+            if isinstance(part, Sheet) and part.header and not part.positions and part.header[0] in mentioned[k]:
                 pair[k] = Sheet(part.grid)  # somebody's name only looked like a title
         read = [self._matrix(part, other, seen) for part, other, seen in zip(pair, pair[::-1], mentioned)]
         if isinstance(read[0], Matrix) and isinstance(read[1], Matrix):
@@ -140,6 +140,11 @@ def is_capacities(part: Part) -> bool:
         return False
     plain = part.width <= len(part.header) and all(titles.series(t)[1] is None for t in part.header)
     return titles.is_capacity(part.own_name) or (plain and part.capacity_column is not None)
+
+
+def _later(names: Callable[[], Iterable[Name]]) -> Iterator[Name]:
+    """A pass over every cell is put off until it is needed, which it is not under a plain header."""
+    yield from names()
 
 
 def _has_seats(row: list[str], members: Names) -> bool:
