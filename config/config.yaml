@@ -12,14 +12,15 @@ presets:
     variants: [ga replace=worst]
     time_limit: 60
     cutoff: 200
+    markets: 3
     scaling: {sizes: [30, 60], wide: [8, 16], instances: 1}
     price: {sizes: [10, 20], correlations: [0, 0.5], instances: 2}
 
   quick:
     set_1: &set_1 [350, 400, 450, 500, 550]
     set_2: &set_2 [1250, 1300, 1350, 1400, 1450, 1500]
-    instances: 4
-    batch: 4
+    instances: 3
+    batch: 3
     seeds: [0, 1]
     variants: &variants
       - ga population=10
@@ -38,6 +39,7 @@ presets:
       - ls stuck=restart neighbour=first
     time_limit: 1200
     cutoff: 10000
+    markets: 10
     scaling: {sizes: [100, 300, 1000, 1500], wide: [16, 32, 64, 128], instances: 2}
     price: {sizes: [25, 100, 400], correlations: [0, 0.25, 0.75], instances: 10}
 
@@ -50,5 +52,6 @@ presets:
     variants: *variants
     time_limit: 1200
     cutoff: 10000
+    markets: 100
     scaling: {sizes: [100, 200, 500, 1000, 1500, 3000, 5000, 10000], wide: [16, 32, 64, 128, 256, 512], instances: 5}
     price: {sizes: [25, 50, 100, 200, 400, 800], correlations: [0, 0.1, 0.25, 0.5, 0.75], instances: 100}

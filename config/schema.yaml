@@ -31,7 +31,7 @@ $defs:
   preset:
     type: object
     additionalProperties: false
-    required: [set_1, set_2, instances, batch, seeds, variants, time_limit, cutoff, scaling, price]
+    required: [set_1, set_2, instances, batch, seeds, variants, time_limit, cutoff, markets, scaling, price]
     properties:
       set_1: {$ref: "#/$defs/sizes", description: the sizes of Figure 4}
       set_2: {$ref: "#/$defs/sizes", description: "the sizes of Figure 5, all above those of set 1"}
@@ -45,6 +45,7 @@ $defs:
         items: {type: string, pattern: '^(ls|ga)( \w+=\S+)+$'}
       time_limit: {type: number, exclusiveMinimum: 0, description: seconds per run}
       cutoff: {$ref: "#/$defs/count", description: iterations without improvement that end LS and GA}
+      markets: {type: integer, minimum: 2, description: "per size, for notebook 9's comparison with later papers"}
       scaling:
         description: the timings of notebook 6
         type: object

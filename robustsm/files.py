@@ -13,7 +13,7 @@ from .errors import InputError
 def atomic(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A temporary path with the same suffix, which replaces `path` if the block succeeds."""
     target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
+    if os.path.exists(target) and not os.path.isfile(target):
         raise InputError(f"{path}: cannot write: it is not an ordinary file")
     draft = target.with_name(f".{target.stem}.{os.urandom(4).hex()}{target.suffix}")
     try:

@@ -153,7 +153,7 @@ class Instance(Shown):
 
 def _copied_and_inverted(left: Array, right: Array, dtype: type) -> Array | None:
     """Both tables, safe from later changes by the caller, and the right side's ranks; None if a row is bad."""
-    block = np.empty((3, left.size), dtype)
+    block: Array = np.empty((3, left.size), dtype)
     lefts, rights, ranks = block[0].reshape(left.shape), block[1].reshape(right.shape), block[2].reshape(right.shape)
 
     def fill(part: int, parts: int) -> bool:

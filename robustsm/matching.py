@@ -29,14 +29,14 @@ class Matching(Shown):
     def vacancies(self) -> tuple[dict[Name, int], dict[Name, int]]:
         """For each side, {name: empty seats} of those who have any."""
         free = [(side, side.capacity - taken) for side, taken in self._loads()]
-        left, right = ({side.names[i]: int(n[i]) for i in np.flatnonzero(n)} for side, n in free)
+        left, right = ({side.names[i]: int(n[i]) for i in np.flatnonzero(n).tolist()} for side, n in free)
         return left, right
 
     @property
     def unmatched(self) -> tuple[list[Name], list[Name]]:
         """For each side, those with a seat but no partner at all."""
         alone = [(side, (taken == 0) & (side.capacity > 0)) for side, taken in self._loads()]
-        left, right = ([side.names[i] for i in np.flatnonzero(mask)] for side, mask in alone)
+        left, right = ([side.names[i] for i in np.flatnonzero(mask).tolist()] for side, mask in alone)
         return left, right
 
     def _loads(self) -> list[tuple[Side, Array]]:
@@ -101,7 +101,7 @@ def as_matching(market: Instance, pairs: Iterable[Pair]) -> Matching:
         if pair == following:
             raise InputError(f"the pair {pair} stands twice in the matching")
     for side, taken in matching._loads():
-        for i in np.flatnonzero(taken > side.capacity):
+        for i in np.flatnonzero(taken > side.capacity).tolist():
             partners = count(taken[i], "partner")
             raise InputError(f"{side.names[i]!r} ({side.title}) has {partners} but capacity {side.capacity[i]}")
     return matching

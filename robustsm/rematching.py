@@ -36,7 +36,8 @@ def rematch(changed_market: Instance | Poset, old_matching: Iterable[Pair]) -> R
     """
     poset = rotation_poset(changed_market)
     left, right = poset.market.left, poset.market.right
-    old, present = {}, []
+    old: dict[Pair, None] = {}
+    present = []
     for a, b in as_pairs(old_matching):
         i, j = left.get(a), right.get(b)
         pair = (a if i is None else left.names[i], b if j is None else right.names[j])

@@ -5,6 +5,8 @@ other w, as in the paper. With capacities, a rotation makes each of its w drop h
 who has just been dropped, so that no seat has an identity and nobody is cloned.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .errors import one_of
@@ -13,6 +15,8 @@ from .jit import Array, kernel
 from .matching import Matching
 
 NONE = -1  # in place of a producer or an eliminator
+signed: Any = np.int64  # casts within the kernels
+unsigned: Any = np.uint32
 
 
 def deferred_acceptance(market: Instance, side: str = "left") -> Matching:
@@ -46,7 +50,7 @@ def _rank(ranks: Array, stride: int, m: int, w: int, k: int) -> int:
 def _accepted(choices: Array, ranks: Array, stride: int, worst: Array, m: int, k: int, end: int) -> int:
     """The first entry of m's list, from k on, whose woman would take him; or the end of the list."""
     while k < end:
-        w = np.uint32(choices[np.uint64(k)])
+        w = unsigned(choices[np.uint64(k)])
         if _rank(ranks, stride, m, w, k) < worst[w]:
             break
         k += 1
@@ -74,7 +78,7 @@ def _propose(lists: Proposals) -> tuple[Array, Array, Array, Array]:
             if free[w]:
                 free[w] -= 1
             else:
-                rejected = np.int64(w_choices[row + worst[w]])
+                rejected = signed(w_choices[row + worst[w]])
                 wanted[rejected] += 1
                 waiting.append(rejected)
             if w_capacity[w] == 1:
@@ -131,16 +135,16 @@ def _rotate(lists: Proposals, m0: Array, entry: Array, worst: Array, free: Array
                 rho, cycle, depth = len(last_head), path[place[rival] : depth], place[rival]
                 last_head.append(NONE)
                 for m in cycle:
-                    k, w = entry[m], np.int64(choices[entry[m]])
+                    k, w = entry[m], signed(choices[entry[m]])
                     # rho comes after m's and w's last rotations, and those that made him skip somebody.
                     _follow(arcs, last_head, m_last[m], rho)
                     _follow(arcs, last_head, w_last[w], rho)
                     for skip in range(skipped_from[m], k):
-                        other = np.uint32(choices[np.uint64(skip)])
+                        other = unsigned(choices[np.uint64(skip)])
                         his_slot = row[other] + _rank(ranks, stride, m, other, skip)
                         if his_slot < row[other + 1]:
-                            _follow(arcs, last_head, np.int64(slot[his_slot]), rho)
-                    rank = np.int64(_rank(ranks, stride, m, choices[k], k))
+                            _follow(arcs, last_head, signed(slot[his_slot]), rho)
+                    rank = signed(_rank(ranks, stride, m, choices[k], k))
                     eliminator[slot[row[w] + worst[w]]] = rho
                     slot[row[w] + worst[w]], slot[row[w] + rank] = NONE, len(pairs)
                     pairs.append((m, w, k - start[m], rank, rho))

@@ -82,7 +82,7 @@ def people(lists: Lists, capacity: Capacities, side: int, title: str) -> Side:
         if isinstance(seats, bool) or not isinstance(seats, Real) or seats < 0 or seats % 1 != 0:
             problem = f"the capacity of {name!r} ({title}) must be a whole number, 0 or more, not {seats!r}"
             raise InputError(problem, (side, name))
-        result.capacity[i] = min(seats // 1, MAX_CAPACITY)
+        result.capacity[i] = float(seats) if seats < MAX_CAPACITY else MAX_CAPACITY
     return result
 
 
@@ -113,7 +113,7 @@ def with_lists(side: Side, lists: Lists, other: Side, number: int, seed: int) ->
     return replace(side, start=np.cumsum([0, *map(len, rows)], dtype=np.int64), choices=choices), ties
 
 
-def index_type(*sizes: int) -> type:
+def index_type(*sizes: int) -> type[np.signedinteger]:
     """Two bytes an entry where they suffice: building a large market is bound by memory traffic."""
     return np.int16 if max(sizes) < 2**15 else np.int32
 

@@ -39,9 +39,24 @@ def opposed(rng):
 
 @cache
 def case(seed):
-    lists = opposed(random.Random(seed))
-    return Case(lists, rsm.Instance(*lists), oracle.stable_matchings(lists))
+    """Most draws with fewer than three stable matchings are drawn again, and all with over seventy."""
+    rng = random.Random(seed)
+    while True:
+        lists = opposed(rng)
+        stable = oracle.stable_matchings(lists)
+        if len(stable) <= 70 and (len(stable) >= 3 or rng.random() < 0.1):
+            return Case(lists, rsm.Instance(*lists), stable)
 
 
-SEEDS = 400
+SEEDS = 150
 cases = st.integers(0, SEEDS - 1).map(case)
+
+
+def family(name, **arguments):
+    return rsm.Instance(*getattr(rsm.generate, name)(**arguments))
+
+
+def swaps(copies):
+    """So many independent pairs of couples, each with two stable matchings."""
+    left = [[i, i ^ 1] for i in range(2 * copies)]
+    return rsm.Instance(left, [row[::-1] for row in left])

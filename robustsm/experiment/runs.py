@@ -48,8 +48,8 @@ def batch(
     """A record for each run on `uniform(n, instance)`.
 
     A variant is a method with options, as in "ga population=100", and runs with the first seed only.
-    An instance's poset is built once. Its CPU time, from the preference arrays on, is `poset_time`, and is
-    included in every run's `time` and `trace` as if that run had built it.
+    An instance's poset is built once, for all runs. Its CPU time, from the preference arrays on, is
+    `poset_time`; a run's `time` and `trace` start from the finished poset.
     """
     warm_up()
     runs = [(method, seed) for method in methods for seed in seeds] + [(label, seeds[0]) for label in variants]
@@ -57,7 +57,7 @@ def batch(
         tables, started = generate.uniform(n, instance), time.process_time()
         poset = rotation_poset(Instance(*tables))
         shared = {"n": n, "instance": instance, "rotations": len(poset), "arcs": len(poset.hasse)}
-        shared_time = time.process_time() - started
+        poset_time = time.process_time() - started
         for label, seed in runs:
             method, *settings = label.split()
             options = {name: yaml.safe_load(value) for name, _, value in (s.partition("=") for s in settings)}
@@ -70,9 +70,9 @@ def batch(
                 "bound": result.bound,
                 "optimal": result.optimal,
                 "stopped": result.stopped,
-                "poset_time": round(shared_time, 5),
-                "time": round(shared_time + result.time, 5),
-                "trace": [(round(shared_time + t, 5), b) for t, b in result.trace],
+                "poset_time": round(poset_time, 6),
+                "time": round(result.time, 6),
+                "trace": [(round(t, 6), b) for t, b in result.trace],
                 "peak_gb": round(peak_memory(), 2),
                 "matching": result.matching.right.tolist(),
             }

@@ -12,10 +12,9 @@ from ..jit import Array
 from . import records
 
 INSTANCE = ["n", "instance"]
-SET_2_FROM = 1000  # the paper's first set ends at n = 550 and its second begins at n = 1250
 
 
-def load(source: records.Source, set_2_from: int = SET_2_FROM) -> pd.DataFrame:
+def load(source: records.Source, set_2_from: int = 1250) -> pd.DataFrame:
     """A row per run, with its instance `set`, its `time_to_best`, and the proven `optimum` (NaN if none)."""
     runs = pd.DataFrame(records.read(source, "runs")).sort_values([*INSTANCE, "method", "seed"], ignore_index=True)
     if runs.duplicated([*INSTANCE, "method", "seed"]).any():

@@ -47,15 +47,14 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 def scaling(sizes: Sequence[int], wide: Sequence[int], instances: int) -> Iterator[Row]:
     """Seconds from preference arrays to the end of a run: all methods on uniform markets, `exact` on wide ones."""
     warm_up()
-    markets = [("uniform", n, {}) for n in sizes] + [("many", n, {}) for n in wide]
-    markets += [("noisy", n, {"swaps": 4 * n}) for n in wide]
-    for (family, n, more), seed in product(markets, range(1, instances + 1)):
-        tables = getattr(generate, family)(n, seed, **more)
-        shared = {"family": family, "n": n, "instance": seed, "rotations": len(rotation_poset(Instance(*tables)))}
+    markets = [*product(["uniform"], sizes), *product(["many", "noisy"], wide)]
+    for (family, n), seed in product(markets, range(1, instances + 1)):
+        left, right = generate.noisy(n, seed, 4 * n) if family == "noisy" else getattr(generate, family)(n, seed)
+        shared = {"family": family, "n": n, "instance": seed, "rotations": len(rotation_poset(Instance(left, right)))}
         for method in ["numpy", *METHODS] if family == "uniform" else ["exact"]:
             if method != "cp" or n <= CP_UP_TO:
-                work = partial(invert, *tables) if method == "numpy" else partial(from_arrays, *tables, method)
-                yield shared | {"method": method, "time": round(seconds(work), 6)}
+                work = invert if method == "numpy" else partial(from_arrays, method=method)
+                yield shared | {"method": method, "time": round(seconds(partial(work, left, right)), 6)}
 
 
 def price(sizes: Sequence[int], correlations: Sequence[float], instances: int) -> Iterator[Row]:

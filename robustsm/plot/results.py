@@ -15,7 +15,7 @@ BASELINE = {"color": GREY, "marker": "x", "linestyle": "--", "label": "NumPy inv
 MATCHINGS = {
     "b_left": {"color": RED, "marker": "<", "label": "man-optimal"},
     "b_right": {"color": SKY, "marker": ">", "label": "woman-optimal"},
-    "b_egalitarian": {"color": GREY, "marker": "P", "label": "egalitarian"},
+    "b_egalitarian": {"color": GREY, "marker": "X", "label": "egalitarian"},
     "b_robust": {"color": PURPLE, "marker": "D", "label": "most robust"},
 }
 
@@ -28,8 +28,8 @@ def _basis(runs: pd.DataFrame) -> str:
 def efficiency(runs: pd.DataFrame, methods: Sequence[str], title: str) -> Figure:
     """Figures 4 and 5: the mean score of the incumbents (x) after a given CPU time (y)."""
     runs = scores.scored(runs, methods)
-    figure, ax = canvas(6.4, 4.8)
-    start = 0.9 * min(trace[0][0] for trace in runs.trace)
+    figure, ax = canvas(6.4, 5.2)
+    start = 0.9 * max(min(trace[0][0] for trace in runs.trace), 1e-6)
     for method, own in runs.groupby("method"):
         times, style = np.geomspace(start, own.time.max(), 200), METHODS[method]
         table = scores.scores_over_time(own, times)
@@ -37,8 +37,9 @@ def efficiency(runs: pd.DataFrame, methods: Sequence[str], title: str) -> Figure
         ax.fill_betweenx(times, mean - margin, mean + margin, color=style["color"], alpha=0.2, linewidth=0)
         ax.plot(mean, times, markevery=[-1], **style | {"label": f"{style['label']}, ends at {mean[-1]:.3f}"})
     ax.set(xlim=(0, 1.02), yscale="log", xlabel="objective ratio (mean score; band: 95% interval over instances)")
-    ax.set(ylabel="CPU time, poset included (s)", title=f"{title}\n{_basis(runs)}")
-    ax.legend(loc="upper left", title="marker: the last run stops")
+    ax.set(ylabel="CPU time from the finished poset (s)", title=f"{title}\n{_basis(runs)}")
+    note = f"A marker shows the last run to stop. The poset takes {1000 * runs.poset_time.median():.1f} ms (median)."
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, title=note, title_fontsize=9, fontsize=9)
     return figure
 
 
@@ -60,10 +61,13 @@ def gaps(runs: pd.DataFrame) -> Figure:
         place = pd.Series(np.searchsorted(sizes, table.index.get_level_values("n")), table.index)
         for k, method in enumerate(table):
             _band(ax, place + 0.15 * (k - 1.5), table[method], METHODS[method] | {"linestyle": ""})
-        ax.set_xticks(range(len(sizes)), sizes, fontsize=9)
+        ax.set_xticks(range(len(sizes)), sizes, rotation=45)
         ax.set_xlabel("n (men)")
     axes[0].set_ylabel("runs that reach the proven optimum")
     axes[0].yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes[0].set_ylim(min(axes[0].get_ylim()[0], 0.94), 1.004)
+    top = max(axes[1].get_ylim()[1], 0.05)
+    axes[1].set_ylim(-0.04 * top, top)
     axes[1].set_ylabel("mean b above the optimum (pairs)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right center")
     figure.suptitle(f"Gap to the proven optimum, with 95% intervals over instances\n{_basis(runs)}")
@@ -78,7 +82,7 @@ def scaling(timings: pd.DataFrame) -> Figure:
         _band(ax, own.n, own.time, METHODS.get(method, BASELINE), scores.median)
     ax.set(xscale="log", yscale="log", xlabel="n (men)", ylabel="from preference arrays to the result (s)")
     ax.set_title(f"Uniform markets: median and quartiles\n{_basis(timings[timings.method != 'numpy'])}")
-    ax.legend()
+    ax.legend(loc="upper left")
     return figure
 
 
@@ -143,3 +147,20 @@ def two_breakups(markets: pd.DataFrame) -> Figure:
         "markets where it is also\nthe best for two break-ups": markets.b2_robust == markets.b2_least,
     }
     return _by_correlation(markets, "The most robust matching for a = 1, faced with a = 2", panels)
+
+
+def open_choices(runs: pd.DataFrame) -> Figure:
+    """How often, and in what time, each setting of GA and LS reaches the optimum, all with the same seed."""
+    runs = runs[runs.method.str.match("ga|ls") & (runs.seed == runs.seed[runs.method.str.contains("=")].min())]
+    labels = sorted(runs.method.unique())
+    figure, axes = canvas(10, 1.8 + 0.27 * len(labels), 2, sharey=True)
+    for y, label in enumerate(labels):
+        own, style = runs[runs.method == label], METHODS[label[:2]]
+        for ax, (value, low, high) in zip(axes, [scores.mean(own.gap == 0), scores.median(own.time)]):
+            ax.errorbar(value, y, xerr=[[max(value - low, 0)], [max(high - value, 0)]], capsize=2, **style)
+    axes[0].set_yticks(range(len(labels)), [label if "=" in label else f"{label} (defaults)" for label in labels])
+    axes[0].set(xlabel="runs that reach the optimum (95% interval)", ylim=(len(labels) - 0.5, -0.5))
+    axes[0].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes[1].set(xlabel="CPU time of a run (s; median, quartiles)", xlim=(0, None))
+    figure.suptitle(f"The choices that the paper leaves open\n{_basis(runs)}")
+    return figure

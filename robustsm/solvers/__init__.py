@@ -54,8 +54,9 @@ def solve(
     except KeyboardInterrupt:
         stopped = "interrupt"
     checked = a == 1 or search.best[1] is not None
-    if search.best[1] is None:  # Mz has none of M0's non-fixed pairs, so it repairs any set of them
-        search.offer(m0, robustness(poset, m0) if a == 1 else movable(poset) - a)
+    if search.best[1] is None:  # M0 and Mz share no non-fixed pair, so each repairs any set of the other's
+        for extreme in m0, ~m0:
+            search.offer(extreme, robustness(poset, extreme) if a == 1 else movable(poset) - a)
     b, x = search.best
     assert x is not None
     if search.bound > b or (a == 1 and b != robustness(poset, x)):  # for a > 1, b comes from the verifier

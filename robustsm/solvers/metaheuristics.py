@@ -302,9 +302,9 @@ def _ga(
             x, y = members[i].copy(), members[j].copy()
             _crossover(arcs, x, y, rng)
             if replace_worst:
-                i = b.argmax()
+                i = int(b.argmax())
                 b[i] = -1
-                j = b.argmax()
+                j = int(b.argmax())
             for place, child in (i, x), (j, y):
                 _keep(members[place], child)
                 b[place] = _evaluate(costs, child, keys, known)

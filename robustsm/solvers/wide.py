@@ -61,7 +61,8 @@ def _limit_side(model: Model, order: Order, arcs: Array, rotations: Array, d: in
     literal = np.full(order.size + 1, NONE)
     literal[sources] = model.booleans(len(sources)) + np.arange(len(sources))
     ending = order.last != NONE
-    after, before = _grouped(*arcs.T, order.size), _grouped(*arcs.T[::-1], order.size)
+    tails, heads = arcs.T
+    after, before = _grouped(tails, heads, order.size), _grouped(heads, tails, order.size)
     firsts = _grouped(order.last[ending], order.first[ending], order.size)
     for k in range(0, len(sources), 256):
         block = sources[k : k + 256]

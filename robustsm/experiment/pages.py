@@ -1,0 +1,38 @@
+"""Executed notebooks as linked HTML pages. Formulas become MathML, so that the pages need no network."""
+
+import re
+import shutil
+from pathlib import Path
+from typing import Any
+
+from jinja2 import pass_context
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+
+
+class _Renderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return convert(body)
+
+    def block_math(self, body: str) -> str:
+        return convert(body, display="block")
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        return super().link(text, re.sub(r"^(\w+)\.ipynb", r"\1.html", url), title)
+
+
+class _Exporter(HTMLExporter):
+    @pass_context
+    def markdown2html(self, context: Any, source: str) -> str:
+        return MarkdownWithMath(renderer=_Renderer(escape=False, exclude_anchor_links=True)).render(source)
+
+
+def export(notebooks: list[Path], folder: Path) -> None:
+    """A page for each notebook; the first is also the index."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for notebook in notebooks:
+        page, _ = _Exporter().from_filename(str(notebook))
+        page = re.sub(r"<script\b.*?</script>", "", page, flags=re.DOTALL)
+        (folder / f"{notebook.stem}.html").write_text(page, encoding="utf-8")
+    shutil.copyfile(folder / f"{notebooks[0].stem}.html", folder / "index.html")

@@ -1,0 +1,85 @@
+import json
+import lzma
+
+import numpy as np
+import oracle
+import pandas as pd
+import pytest
+
+import robustsm as rsm
+from robustsm.experiment import audit, records, runs, scores
+from robustsm.experiment.__main__ import notebook
+
+
+@pytest.fixture(scope="module")
+def rows():
+    return json.loads(json.dumps(list(runs.batch(40, [1, 2], [0, 1], ["exact", "ls"], ["ga population=4"], cutoff=50))))
+
+
+def test_records_come_back_whole(rows, tmp_path):
+    records.write(tmp_path / "runs.json.xz", rows)
+    assert records.read(tmp_path) == rows and len(rows) == 10
+    assert "numba" in records.origins(tmp_path)[0]
+
+
+def test_a_smaller_run_cannot_overwrite_a_larger(rows, tmp_path):
+    records.write(path := tmp_path / "runs.json.xz", rows)
+    with pytest.raises(rsm.InputError, match="holds more"):
+        records.write(path, rows[:3])
+    assert records.read(path) == rows
+
+
+@pytest.mark.parametrize(
+    ("content", "message"), [(b"\xfd7zXZ", "not a readable"), (lzma.compress(b'{"format": 2}'), "format 2")]
+)
+def test_unreadable_records_are_named(tmp_path, content, message):
+    (tmp_path / "runs.json.xz").write_bytes(content)
+    with pytest.raises(rsm.InputError, match=rf"runs\.json\.xz.*{message}"):
+        records.read(tmp_path)
+
+
+def test_scores_follow_the_papers_formula():
+    table = pd.DataFrame(
+        {"n": 5, "instance": 1, "method": ["ls", "ga", "exact"], "b": [10, 13, 8]}
+        | {"trace": [[(1, 20), (2, 12), (3, 10)], [(2, 13)], [(1, 8)]]}
+    )
+    scored = scores.scored(table, ["ls", "ga"])
+    assert scored.score.tolist() == [1, 0.25]
+    over_time = scores.scores_over_time(scored[scored.method == "ls"], np.array([0.5, 1, 2.5, 3]))
+    assert over_time.to_numpy().tolist() == [[0, 0, 0.5, 1]]
+
+
+def test_the_paired_test_has_a_direction():
+    low, high = pd.Series(range(20)), pd.Series(range(1, 21))
+    assert scores.lower(low, high) < 0.001 < 0.9 < scores.lower(high, low) and scores.lower(low, low) == 1
+
+
+def test_the_audits_own_b_is_the_oracles():
+    for seed in range(12):
+        left, right = rsm.generate.noisy(8, seed, 2 + seed)
+        stable = oracle.stable_matchings((left.tolist(), right.tolist(), [1] * 8, [1] * 8))
+        for matching in stable:
+            wife = np.array([w for _, w in sorted(matching)])
+            assert audit.independent_b(left, right, wife) == oracle.b(stable, matching)
+
+
+@pytest.mark.parametrize(
+    ("doctor", "message"),
+    [
+        (lambda row: {"b": row["b"] - 1}, "but the record says"),
+        (lambda row: {"matching": row["matching"][::-1]}, "not a stable matching"),
+        (lambda row: {"matching": row["matching"][1:]}, "not a stable matching"),
+        (lambda row: {"instance": 3}, "not a stable matching"),
+        (lambda row: {"bound": row["b"] + 1}, "do not fit"),
+        (lambda row: {"optimal": False}, "do not fit"),
+    ],
+)
+def test_the_audit_finds_a_doctored_record(rows, doctor, message):
+    assert audit.audit(rows, 5, 0)[1] == []
+    (problem,) = audit.audit([rows[0] | doctor(rows[0]), *rows[1:]], 5, 0)[1]
+    assert message in problem and "exact, seed 0" in problem
+
+
+def test_a_misspelled_notebook_parameter_is_an_error(root, tmp_path):
+    with pytest.raises(rsm.InputError, match="did you mean 'size'"):
+        notebook(str(root / "notebooks" / "04_run_benchmark.ipynb"), str(tmp_path / "out.ipynb"), '{"sise": 3}')

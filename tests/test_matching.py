@@ -1,0 +1,48 @@
+import oracle
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from markets import cases
+
+import robustsm as rsm
+
+
+@given(cases, st.randoms(use_true_random=False))
+def test_blocking_pairs_of_any_matching(case, rng):
+    pairs = [(m, w) for m, row in enumerate(oracle.acceptable(case.lists)[0]) for w in row]
+    his, hers, matching = list(case.lists[2]), list(case.lists[3]), set()
+    for m, w in rng.sample(pairs, len(pairs) // 2):
+        if his[m] and hers[w]:
+            his[m], hers[w] = his[m] - 1, hers[w] - 1
+            matching.add((m, w))
+    assert sorted(rsm.blocking_pairs(case.market, matching)) == sorted(oracle.blocking(case.lists, matching))
+
+
+@pytest.mark.parametrize(
+    ("pairs", "message"),
+    [
+        ([("a", "x"), ("a", "x")], "stands twice"),
+        ([("a", "x"), ("b", "x")], "'x'.*2 partners but capacity 1"),
+        ([("b", "y")], "not an acceptable pair"),
+        ([("a", "q")], "not on the right side"),
+        (["ax"], "is not one"),
+        (None, "list of"),
+    ],
+)
+def test_what_is_no_matching_is_refused(pairs, message):
+    market = rsm.Instance({"a": ["x", "y"], "b": ["x"]}, {"x": ["a", "b"], "y": ["a"]})
+    with pytest.raises(rsm.InputError, match=message):
+        rsm.verify(market, pairs)
+
+
+def test_unmatched_people_and_empty_seats_are_reported():
+    market = rsm.Instance({"a": ["h"], "b": []}, {"h": ["a"], "shut": []}, None, {"h": 3, "shut": 0})
+    matching = rsm.deferred_acceptance(market)
+    assert (matching.unmatched, matching.vacancies) == ((["b"], []), ({"b": 1}, {"h": 2}))
+    assert "0 unmatched, 2 empty seats" in repr(rsm.solve(market))
+
+
+def test_names_stay_text_in_html_and_in_a_terminal():
+    matching = rsm.deferred_acceptance(rsm.Instance({"<b>": ["\x1b[2J"]}, {"\x1b[2J": ["<b>"]}))
+    assert "&lt;b&gt;" in matching._repr_html_() and "<b>" not in matching._repr_html_()
+    assert "\x1b" not in repr(matching)

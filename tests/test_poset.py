@@ -1,0 +1,80 @@
+import json
+from itertools import islice
+
+import networkx as nx
+import oracle
+import pytest
+from hypothesis import given
+from markets import cases, family, swaps
+
+import robustsm as rsm
+
+
+@given(cases)
+def test_the_lattice_is_the_oracles(case):
+    found = [frozenset(matching) for matching in rsm.stable_matchings(case.market)]
+    assert len(found) == len(case.stable) and set(found) == set(case.stable)
+
+
+@given(cases)
+def test_deferred_acceptance_is_best_for_the_proposers(case):
+    for k, (side, lists) in enumerate(zip(["left", "right"], oracle.acceptable(case.lists))):
+        best = min(case.stable, key=lambda matching: sum(lists[pair[k]].index(pair[1 - k]) for pair in matching))
+        assert set(rsm.deferred_acceptance(case.market, side)) == best
+
+
+@given(cases)
+def test_subsets_producers_and_eliminators(case):
+    poset = rsm.rotation_poset(case.market)
+    for matching in case.stable:
+        S = poset.closed_subset(matching)
+        assert set(poset.matching(S)) == matching
+        for pair in frozenset.union(*case.stable):
+            p, e = poset.producer(pair), poset.eliminator(pair)
+            assert (pair in matching) == ((p is None or p in S) and e not in S)
+            assert (p is None or pair in poset.produced(p)) and (e is None or pair in poset.eliminated(e))
+
+
+def test_reachability_past_one_word_agrees_with_networkx():
+    poset = rsm.rotation_poset(family("noisy", n=32, seed=1, swaps=20))
+    graph = nx.DiGraph(poset.arcs.tolist())
+    assert len(poset) > 128 and set(poset.to_networkx().edges) == set(nx.transitive_reduction(graph).edges)
+    for rho in graph:
+        assert (poset.predecessors(rho), poset.successors(rho)) == (
+            nx.ancestors(graph, rho),
+            nx.descendants(graph, rho),
+        )
+
+
+def test_enumeration_is_lazy_and_does_not_recurse():
+    assert len(set(islice(rsm.stable_matchings(swaps(3000)), 5))) == 5
+    n = 1200  # a chain longer than Python's recursion limit
+    left = [[(m + k) % n for k in range(n)] for m in range(n)]
+    assert sum(1 for _ in rsm.stable_matchings(rsm.Instance(left, [row[1:] + row[:1] for row in left]))) == n
+
+
+def test_irving_leather_has_the_most_rotations_possible():
+    assert len(rsm.rotation_poset(family("irving_leather", n=16))) == 16 * 15 // 2
+
+
+def test_bad_subsets_and_pairs_are_refused(example):
+    poset = rsm.rotation_poset(example)
+    for call, message in [
+        (lambda: poset.matching({1}), "not a closed subset"),
+        (lambda: poset.matching({6}), "no rotation 6"),
+        (lambda: poset.successors(-1), "whole number"),
+        (lambda: poset.producer((0, 0)), "in no stable matching"),
+    ]:
+        with pytest.raises(rsm.InputError, match=message):
+            call()
+
+
+def test_coopers_instances(outside_data):
+    rows = json.loads((outside_data / "cooper" / "expected.json").read_text())
+    assert len(rows) == 12
+    for row in rows:
+        poset = rsm.rotation_poset(rsm.read(outside_data / "cooper" / row["file"]))
+        found = sorted([int(w) for _, w in matching] for matching in rsm.stable_matchings(poset))
+        assert (len(poset), found) == (row["rotations"], sorted(row["stable_matchings"]))
+        assert rsm.fairest(poset).cost == row["egalitarian"]
+        assert rsm.fairest(poset, "sex-equal").cost == row["sex_equal"]
