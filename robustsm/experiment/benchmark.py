@@ -128,8 +128,8 @@ def cases(data: Path, scratch: str) -> Iterator[Case]:
     yield from (optimum("noisy", row["args"], 10, 5) for row in known if row["family"] == "noisy")
     yield Case("60,000 residents, from memory", partial(hospitals, 1), 2, 1)
     yield Case("60,000 residents, from CSV", partial(hospitals, 1, scratch), 10, 1)
-    yield Case("600,000 residents, from memory", partial(hospitals, 10), 20, 10)
-    yield Case("600,000 residents, from CSV", partial(hospitals, 10, scratch), 100, 10)
+    yield Case("600,000 residents, from memory", partial(hospitals, 10))
+    yield Case("600,000 residents, from CSV", partial(hospitals, 10, scratch))
     yield Case("n = 1500: `verify`, a = 2", partial(on_uniform, "verify"), 1)
     yield Case("n = 350: `solve`, a = 2", partial(on_uniform, "solve", 350), 10)
     for objective in "egalitarian", "sex-equal", "regret":

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from ..costs import INFINITE, Costs, critical
 from ..errors import InputError, one_of, whole
-from ..jit import Array, kernel
+from ..jit import Array, kernel, paced
 from ..poset import Poset, Subset, subset
 from .search import Search
 
@@ -31,7 +31,7 @@ def ls(
     one_of("stuck", stuck, ["wait", "restart"])
     options = whole("cutoff", cutoff, 1), whole("restart", restart, 1), neighbour == "first", stuck == "wait"
     arcs, costs, rng, best = _prepare(search, "ls")
-    _follow(search, best, _ls(arcs, costs, rng, best, *options))
+    _follow(search, best, paced(_ls, arcs, costs, rng, best, *options))
 
 
 def ga(
@@ -56,7 +56,7 @@ def ga(
     sizes = whole("cutoff", cutoff, 1), whole("population", population, 2)
     arcs, costs, rng, best = _prepare(search, "ga")
     keys = rng.integers(2**63, size=len(best))
-    steps = _ga(arcs, costs, rng, best, keys, *sizes, float(mutation), replace == "worst", fitness == "ratio")
+    steps = paced(_ga, arcs, costs, rng, best, keys, *sizes, float(mutation), replace == "worst", fitness == "ratio")
     _follow(search, best, steps)
 
 
@@ -207,10 +207,18 @@ def _keep(best: Array, x: Array) -> None:
 
 @kernel
 def _ls(
-    arcs: Array, costs: Costs, rng: Generator, best: Array, cutoff: int, restart: int, first: bool, wait: bool
+    stop: Array,
+    arcs: Array,
+    costs: Costs,
+    rng: Generator,
+    best: Array,
+    cutoff: int,
+    restart: int,
+    first: bool,
+    wait: bool,
 ) -> Iterator[int]:
     least, idle, work = INFINITE, 0, 0
-    while idle < cutoff:
+    while idle < cutoff and not stop[0]:
         x = _start(arcs, len(best), rng)
         cost, moving = _cost(costs, x), True
         for iteration in range(restart + 1):
@@ -222,7 +230,7 @@ def _ls(
             if work >= PAUSE:
                 work = 0
                 yield least
-            if idle >= cutoff or not (moving or wait):
+            if idle >= cutoff or stop[0] or not (moving or wait):
                 break
 
 
@@ -278,6 +286,7 @@ def _evaluate(costs: Costs, x: Array, keys: Array, known: dict[int, int]) -> int
 
 @kernel
 def _ga(
+    stop: Array,
     arcs: Array,
     costs: Costs,
     rng: Generator,
@@ -296,7 +305,9 @@ def _ga(
         b[i] = _evaluate(costs, members[i], keys, known)
         least = _record(best, least, members[i], b[i])
         yield least
-    while idle < cutoff:
+        if stop[0]:
+            break
+    while idle < cutoff and not stop[0]:
         before, i, j, fittest = least, _roulette(b, ratio, rng), _roulette(b, ratio, rng), b.argmin()
         if i != fittest and j != fittest:
             x, y = members[i].copy(), members[j].copy()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..costs import INFINITE, Costs
-from ..jit import Array, kernel
+from ..jit import Array, kernel, paced
 from .search import Search
 
 PAUSE = 5_000_000  # array entries read between two looks at the clock
@@ -17,7 +17,7 @@ PAUSE = 5_000_000  # array entries read between two looks at the clock
 def branch_and_bound(search: Search, pairs: Array, pauses: int | None = None) -> None:
     """Close the search, or give up after so many pauses with the best matching and bound so far."""
     costs, best = Costs.of(search.poset, pairs, search.check), np.zeros(len(search.poset), bool)
-    steps = _branch(search.poset.hasse, costs.base, np.ascontiguousarray(costs.step.T), best)
+    steps = paced(_branch, search.poset.hasse, costs.base, np.ascontiguousarray(costs.step.T), best)
     for n, (b, bound) in enumerate(steps):
         search.offer(best, b)
         search.prove(bound)
@@ -44,14 +44,14 @@ def _b(at_low: Array, at_high: Array) -> int:
 
 
 @kernel
-def _branch(arcs: Array, base: Array, step: Array, best: Array) -> Iterator[tuple[int, int]]:
+def _branch(stop: Array, arcs: Array, base: Array, step: Array, best: Array) -> Iterator[tuple[int, int]]:
     """Depth first. Yields the least b found, whose subset is in `best`, and the bound."""
     size, least, work = len(best), INFINITE, 0
     low, high = np.zeros(size, np.bool_), np.ones(size, np.bool_)
     at_low, at_high, free = base.copy(), base.copy(), np.empty(size, np.int64)
     _evaluate(base, step, high, at_high)
     stack = [(_b(at_low, at_high), low, high, at_low, at_high)]
-    while stack:
+    while stack and not stop[0]:
         bound, low, high, at_low, at_high = stack.pop()
         for x, cost in (low, at_low), (high, at_high):
             if _b(cost, cost) < least:

@@ -102,11 +102,11 @@ class Model:
 
         class Listener(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
-                if found:
+                if found and not abandoned.is_set():
                     found(indicator(self.response_proto))
 
         # Python handles signals in its main thread only, so that must not be the one that searches.
-        done = threading.Event()
+        done, abandoned = threading.Event(), threading.Event()
 
         def work() -> None:
             try:
@@ -126,6 +126,7 @@ class Model:
             if not done.is_set():
                 threading.Thread(target=stop).start()
                 done.wait(0.3)
+                abandoned.set()  # it may take a while to wind down, and must not change a result meanwhile
         if outcome not in ([cp_model.OPTIMAL], [cp_model.INFEASIBLE]):
             raise RuntimeError(f"CP-SAT ended without an answer: {outcome} {self.model.validate()}")
         return indicator(solver.response_proto) if outcome == [cp_model.OPTIMAL] else None

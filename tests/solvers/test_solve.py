@@ -95,8 +95,10 @@ def test_a_real_ctrl_c_returns_the_best_so_far(call):
     script = f"""
 import robustsm as rsm, signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
+calls = []
 def report(b, bound):
-    if b < 1e9:
+    calls.append(b)
+    if len(calls) == 15:
         print(flush=True)
 result = rsm.solve(rsm.Instance(*rsm.generate.noisy(128, 1, 40)), {call}, progress=report)
 print(result.stopped, result.optimal)
