@@ -21,7 +21,7 @@ from ..solvers.search import Result
 from .records import Row
 from .runs import finished, warm_up
 
-CP_UP_TO = 3000  # the dense model takes minutes past this n
+CP_UP_TO = 3000  # past this n, the dense model would take longer than everything else together
 
 
 def invert(left: Array, right: Array) -> None:

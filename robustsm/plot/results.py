@@ -162,5 +162,6 @@ def open_choices(runs: pd.DataFrame) -> Figure:
     axes[0].set(xlabel="runs that reach the optimum (95% interval)", ylim=(len(labels) - 0.5, -0.5))
     axes[0].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes[1].set(xlabel="CPU time of a run (s; median, quartiles)", xlim=(0, None))
+    figure.set_layout_engine("constrained", wspace=0.08)
     figure.suptitle(f"The choices that the paper leaves open\n{_basis(runs)}")
     return figure
