@@ -61,13 +61,12 @@ def test_smoke_through_a_cluster_executor(tmp_path):
     submit.write_text(f'#!/bin/sh\necho "$1 $2 $3" >> {tmp_path}/requests\nsh "$4" >&2\necho $$\n')
     submit.chmod(0o755)
     request = f"{submit} {{rule}} {{resources.mem_mb}} {{resources.runtime}}"
-    targets = ["figures/smoke/figure4_set1.png", "figures/smoke/scaling.png"]
     options = ["--executor", "cluster-generic", "--cluster-generic-submit-cmd", request, "--jobs", "2"]
-    snakemake(tmp_path, *targets, *options, "--seconds-between-status-checks", "1", *SMOKE)
+    snakemake(tmp_path, *options, "--seconds-between-status-checks", "1", *SMOKE)
     requests = [line.split() for line in (tmp_path / "requests").read_text().splitlines()]
     assert {"compile", "batch", "study"} < {rule for rule, _, _ in requests}
     assert all(int(memory) > 0 and int(minutes) > 0 for _, memory, minutes in requests)
-    assert all((tmp_path / target).stat().st_size > 2000 for target in targets)
+    assert figures(tmp_path / "figures" / "smoke").keys() == PAPER_FIGURES.keys()
 
 
 def test_replot_gives_the_committed_figures_byte_for_byte(tmp_path):
