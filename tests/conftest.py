@@ -31,3 +31,8 @@ def example(root):
     """Table 1 of the paper."""
     lists = json.loads((root / "data" / "example.json").read_text())
     return rsm.Instance(lists["left"], lists["right"])
+
+
+def pytest_collection_modifyitems(items):
+    """The workflow takes as long as all the rest, so one worker starts on it at once."""
+    items.sort(key=lambda item: item.path.name != "test_workflow.py")

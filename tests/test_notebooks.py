@@ -58,7 +58,7 @@ def test_a_wrong_b_fails_nbval(root, tmp_path):
     notebook = nbformat.read(NOTEBOOKS / "02_worked_example.ipynb", as_version=4)
     notebook.cells.insert(0, nbformat.v4.new_code_cell(WRONG_B, execution_count=1))
     nbformat.write(notebook, tmp_path / "wrong.ipynb")
-    command = [sys.executable, "-m", "pytest", "-c", root / "pyproject.toml", "--color=no", "-rA"]
+    command = [sys.executable, "-m", "pytest", "-c", root / "pyproject.toml", "--color=no", "-rA", "-n0"]
     command += ["-p", "no:cacheprovider", tmp_path / "wrong.ipynb"]
     run = subprocess.run(command, cwd=root, capture_output=True, encoding="utf-8", timeout=300)
     assert run.returncode == pytest.ExitCode.TESTS_FAILED

@@ -100,10 +100,10 @@ def test_a_bad_config_is_refused(tmp_path, config, message):
 
 def test_pages_link_to_each_other_and_need_no_network(tmp_path):
     snakemake(tmp_path, "pages")
-    pages = {path.name: path.read_text() for path in (tmp_path / "results" / "pages").iterdir()}
+    pages = {path.name: path.read_text() for path in tmp_path.glob("results/pages/*.html")}
     assert len(pages) == len(list(ROOT.glob("notebooks/*.ipynb"))) + 1
     for page in pages.values():
         links = set(re.findall(r'<a href="([^"#]+)', page))
-        assert links and {link for link in links if "://" not in link} <= pages.keys()
+        assert links & pages.keys() and all((tmp_path / "results" / "pages" / link).exists() for link in links)
         assert not re.search(r'<script|src="http', page)
     assert "<math" in pages["06_exact_solver.html"] and r"\sigma" not in pages["06_exact_solver.html"]

@@ -1,5 +1,6 @@
 """Executed notebooks as linked HTML pages. Formulas become MathML, so that the pages need no network."""
 
+import os
 import re
 import shutil
 from pathlib import Path
@@ -34,5 +35,6 @@ def export(notebooks: list[Path], folder: Path) -> None:
     for notebook in notebooks:
         page, _ = _Exporter().from_filename(str(notebook))
         page = re.sub(r"<script\b.*?</script>", "", page, flags=re.DOTALL)
+        page = page.replace('href="../', f'href="{os.path.relpath(notebook.parent.parent, folder)}/')
         (folder / f"{notebook.stem}.html").write_text(page, encoding="utf-8")
     shutil.copyfile(folder / f"{notebooks[0].stem}.html", folder / "index.html")
