@@ -37,12 +37,9 @@ def check_output(args: Namespace) -> None:
                 raise InputError(f"--output {path} would overwrite the input {source}: choose another name")
         if not os.access(path, os.W_OK):
             raise InputError(f"{path}: cannot write: the file is read-only")
-    try:
-        with suppress(_Writable), atomic(path) as draft:
-            draft.touch()
-            raise _Writable
-    except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror}") from error
+    with suppress(_Writable), atomic(path) as draft:
+        draft.touch()
+        raise _Writable
 
 
 def load(args: Namespace, outcome: Outcome, departed: bool = False) -> tuple[Poset, list[Pair] | None]:
