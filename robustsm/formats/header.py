@@ -24,13 +24,11 @@ class Seen:
     """What the other side's file holds, before its layout is known."""
 
     def __init__(self, part: Grid | Draft | None = None) -> None:
-        self.part = part
-
-    @cached_property
-    def rows(self) -> Rows:
-        rows = self.part.rows if isinstance(self.part, Grid) else []
+        rows = part.rows if isinstance(part, Grid) else []
         rows = rows if any(len(row) > 1 for row in rows) else [[*row, *row[0].split()[1:]] for row in rows]
-        return rows[next((i + 1 for i in range(len(rows[:TOP])) if _contrasts(rows, i)), 0) :]
+        start = next((i + 1 for i in range(len(rows[:TOP])) if _contrasts(rows, i)), 0)
+        self.part, self.rows, self.across = part, rows[start:], set(rows[start - 1] if start else ())
+        self.corner = rows[0][0] if rows else None
 
     @cached_property
     def names(self) -> Names:
@@ -123,12 +121,10 @@ def _shape(name: str) -> str:
 
 def _is_person(rows: Rows, i: int, seen: Seen) -> bool:
     """Whether a row under no known titles is borne out by the other side, or by the rows below it."""
-    row, below = (
-        rows[i],
-        [other for other in rows[i + 1 : i + 200] if other[1:3] != rows[i][1:3] or not _is_series(other)],
-    )
-    if row[0] in seen.listed:
-        return True
+    row = rows[i]
+    below = [other for other in rows[i + 1 : i + 200] if other[1:3] != row[1:3] or not _is_series(other)]
+    if row[0] in seen.listed or (row[0] in seen.names and not seen.across.isdisjoint(filter(None, row[1:]))):
+        return True  # on a list of the other side, or in its matrix
     if _contrasts(rows, i) or (below and below[0][0] and not row[0]):
         return False
     if i and len(row) <= len(rows[i - 1]) and _contrasts(rows, i - 1):
@@ -138,7 +134,7 @@ def _is_person(rows: Rows, i: int, seen: Seen) -> bool:
     if len(row) == 1:
         wide = next((k for k in range(i, len(rows)) if len(rows[k]) > 1), None)
         return like and not titles.is_role(row[0]) and (wide is None or _is_person(rows, wide, seen))
-    if _counts(row[1:], 1):
+    if _counts(row[1:], 1) or row == [seen.corner, "1"]:
         return coded or (like and not any(other[0] in seen.listed for other in below))
     recurring = set(chain.from_iterable(other[1:] for other in below))
     numbers = like and len(row) == 2 and number(row[1]) is not None

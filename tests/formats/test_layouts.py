@@ -240,3 +240,27 @@ def test_check_shows_the_choices_of_a_wide_export(save, capsys):
     rows = [line.replace(",", "," * 27, 1) for line in PEOPLE.split()]
     assert main(["check", save("a.csv", "\n".join([",".join(header), *rows])), save("b.csv", RIGHT)]) == 0
     assert "note a to note z not read choice 1 choice 1" in " ".join(capsys.readouterr().out.split())
+
+
+def test_a_first_person_whom_only_the_other_matrix_names_is_no_header(load):
+    left = lines("Schüler,1. Wahl / Ana,North / Ben,South / Cleo,South")
+    market = load(left, lines("rank,North,South / Ana,1, / Ben,,2 / Cleo,,1"))
+    assert market.preferences()[1] == {"North": ["Ana"], "South": ["Cleo", "Ben"]}
+
+
+@pytest.mark.parametrize("place", ["North", "3"])
+def test_a_header_over_a_single_choice_is_no_person(load, place):
+    market = load(lines(f"Imię,1 / Ana,{place} / Ben,{place}"), lines(f"Imię,1,2 / 1 / {place},Ben,Ana"))
+    assert market.preferences()[0] == {"Ana": [place], "Ben": [place]}
+
+
+def test_pairs_keep_their_sides_if_everybody_has_one_choice(load):
+    market = load(lines("Wer,Kurs,Wer Rang,Kurs Rang,capacity / a,x,1,1,2 / b,y,1,2,3 / c,y,1,1,3"))
+    assert market.preferences() == ({"a": ["x"], "b": ["y"], "c": ["y"]}, {"x": ["a"], "y": ["c", "b"]})
+    assert market.right.capacity.tolist() == [2, 3]
+
+
+def test_ranks_or_ids_are_asked_about_only_if_the_lists_differ(load, refusal):
+    grid, right = "Wer,Sortiere [1],Sortiere [2],Sortiere [3] / a,1,3,2 / b,", lines("1,a,b / 2,b,a / 3,a,b")
+    assert load(lines(grid + "3,2,1"), right).preferences()[0] == {"a": ["1", "3", "2"], "b": ["3", "2", "1"]}
+    assert "two ways" in refusal(lines(grid + "2,3,1"), right)

@@ -77,11 +77,17 @@ class Matrix(Layout):
             self.turned or (weight(self.chosen) < 1 and not self.question) or others.share(cells) > 0.3
         ):
             return 0
+        if numeric:
+            sure = CHANCE - 0.01 * self._same_as_lists() if counted else weight(self.chosen)
+        else:
+            sure = 1 if self.question else 0.5
         alike = likeness(self.chosen, others)
-        sure = (
-            1 if self.question and not numeric else 0.5 if not numeric else CHANCE if counted else weight(self.chosen)
-        )
         return alike and sure * (0.7 + 0.3 * alike)
+
+    def _same_as_lists(self) -> bool:
+        """Whether a grid's ranks, if taken for IDs under the titles 1, 2, 3, give the same lists: no doubt, then."""
+        rows = ({self.labels[j]: c for j, c in enumerate(row) if c and j in self.labels} for row in self.table.rows)
+        return bool(self.question) and all(row.get(cell) == name for row in rows for name, cell in row.items())
 
     def read(self, others: Names | None) -> Draft:
         table, header = self.table, self.table.grid.place(self.table.start - 1)

@@ -80,7 +80,9 @@ class Pairs(Layout):
                 not reading.values and (len(ids) > 2 or len(span) < table.width - 1)
             )
             wide |= any(len(cells) == size for cells in words) and not any(reading.ranked.values())
-            repeats = len(owners) <= (size - 1 if reading.values and table.header else 0.75 * size)
+            repeats = len(owners) <= 0.75 * size
+            if reading.values and table.header:  # with values for both sides, either may be the one that repeats
+                repeats = len(owners) < size or (len(reading.values) > 1 and len(chosen) < size)
             if asked or (repeats and not wide and (len(chosen) < size or a < b or any(reading.ranked.values()))):
                 yield reading
 
