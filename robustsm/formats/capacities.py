@@ -1,5 +1,6 @@
 """Capacities that stand apart from the lists, or in a column with an unknown title."""
 
+import re
 from collections.abc import Mapping
 from numbers import Real
 from typing import Any
@@ -9,10 +10,12 @@ from . import detect, titles
 from .draft import Draft
 from .header import TOP, Seen
 from .layouts import Part
-from .names import Names, loose, number
+from .names import BLANKS, Names, loose, number
 from .options import Options
 from .source import option, some
 from .table import Table
+
+_COUNT = re.compile(r"\d{1,4}( \D+)?")  # "2", or "2 students"
 
 
 def given(source: Any, options: Options) -> Part | Real | None:
@@ -94,25 +97,28 @@ def owner(table: Draft, left: Draft, right: Draft, usual: Draft, options: Option
 def complete(side: Draft, other: Draft, second: bool, options: Options) -> None:
     """Look for capacities in the unused columns of a side that has none, and tell of gaps among those given."""
     if not side.capacity and not options["capacity_column"] and (second or len(side.lists) < len(other.lists)):
-        spare = [title for title, role in side.roles if role == "not read"][:40] or list(side.columns)[:40] * (
-            not side.roles
-        )
-        unused = {t: side.columns[t]() for t in spare if t in side.columns and not titles.is_other(t)}
-        found = {
-            t: [*map(loose, filter(None, cells))] for t, cells in unused.items() if not titles.says(t, {"id", "code"})
-        }
-        found = {t: c for t, c in found.items() if set(c) - {"1"} and all(n.isdecimal() and len(n) < 5 for n in c)}
-        for title, cells in found.items():
-            counted = len(cells) > 2 and set(map(int, cells)) == {*range(1, len(cells) + 1)}  # as ranks are
-            wanted = len(side.lists) < len(other.lists) and max(map(int, cells)) <= len(other.lists) and not counted
-            if len(found) == 1 and (wanted or not side.ranks or titles.role(title)):
-                side.seat_all(unused[title])
-                side.roles = [(t, "capacity" if t == title else role) for t, role in side.roles]
-                verdict = f"was taken for capacities. If it is not, set {option('capacity_column', 'none')}"
-            else:
-                verdict = (
-                    f"was not taken for capacities, so all are 1. If it is, set {option('capacity_column', title)}"
-                )
-            options.notices.append(f"{side.label}: column {title!r} {verdict}.")
+        _guess(side, len(other.lists), options)
     if side.capacity and (missing := [name for name in side.lists if name not in side.capacity]):
         options.notices.append(f"No capacity is given for {some(missing)} ({side.title} side), so it is 1.")
+
+
+def _guess(side: Draft, others: int, options: Options) -> None:
+    """Take the one spare column that holds seats beyond doubt. Otherwise name each that may hold them."""
+    spare = [title for title, role in side.roles if role == "not read"] if side.roles else list(side.columns)
+    unused = {t: side.columns[t]() for t in spare[:40] if t in side.columns and not titles.says(t, {"id", "code"})}
+    filled = {t: [loose(cell) for cell in cells if cell.casefold() not in BLANKS] for t, cells in unused.items()}
+    found = {t: [int(n.split()[0]) for n in cells] for t, cells in filled.items() if all(map(_COUNT.fullmatch, cells))}
+    found = {t: seats for t, seats in found.items() if set(seats) - {1}}
+    plain = [t for t in found if not titles.is_other(t) and all(map(str.isdecimal, filled[t]))]
+    for title, seats in found.items():
+        counted = len(seats) > 2 and set(seats) == {*range(1, len(seats) + 1)}  # as ranks are
+        wanted = len(side.lists) < others and max(seats) <= others and not counted
+        if plain == [title] and (wanted or not side.ranks or titles.role(title)):
+            side.seat_all(unused[title])
+            side.roles = [(t, "capacity" if t == title else role) for t, role in side.roles]
+            verdict = f"was taken for capacities. If it is not, set {option('capacity_column', 'none')}"
+        elif title in plain or (wanted and len(plain) != 1):
+            verdict = f"was not taken for capacities, so all are 1. If it is, set {option('capacity_column', title)}"
+        else:
+            continue
+        options.notices.append(f"{side.label}: column {title!r} {verdict}.")

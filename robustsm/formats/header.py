@@ -57,7 +57,7 @@ def find_start(grid: Grid, seen: Seen, asked: str, notices: list[str]) -> tuple[
     if scores[best] > 2 or (scores[best] and rows[best][0] not in seen.listed):
         for i in (i for i in range(best) if len(rows[i]) > 1 and rows[i][0] in seen.listed and not scores[i]):
             raise InputError(f"{grid.place(i)}: {rows[i][0]!r} stands above the header: see {option('header_row')}")
-        return rows[best], best + 1
+        return _stacked(rows, best, scores, seen)
     start = next((i for i in range(len(rows[:TOP])) if _is_person(rows, i, seen)), -1)
     if start < 0 and len(rows) > TOP:
         raise InputError(f"{grid.label}: no header or person in the first {TOP} rows: set {option('header_row')}")
@@ -67,6 +67,17 @@ def find_start(grid: Grid, seen: Seen, asked: str, notices: list[str]) -> tuple[
         taken = f"{some(rows[start - 1])} was taken for a {'header' if header else 'title'}, not a person"
         notices.append(f"{grid.place(start - 1)}: {taken}: see {option('header_row')}.")
     return header, start
+
+
+def _stacked(rows: Rows, i: int, scores: list[int], seen: Seen) -> tuple[list[str], int]:
+    """`find_start` for known titles in row `i`. One may span a group of columns, whose own titles stand below it."""
+    if (below := rows[i + 1] if i + 1 < len(rows) else []) and len(below) > len(rows[i]):
+        titled = any(scores[i + 1 : i + 2]) or _contrasts(rows, i + 1)
+        group = not rows[i][0] and titled and below[0] not in seen.listed
+        i += group or (not below[0] and _counts([*filter(None, below)], 1))
+    above = rows[i - 1] if i and len(rows[i - 1]) > 1 and titles.is_name(rows[i - 1][0]) else []
+    blank = next(j for j, title in enumerate(rows[i]) if title)
+    return [*(above + [""] * blank)[:blank], *rows[i][blank:]], i + 1
 
 
 def _scores(rows: Rows) -> list[int]:
@@ -152,6 +163,7 @@ def footers(rows: Rows, seen: Seen) -> int:
         first, *rest = filter(None, row)
         words, numeric = titles.words(first), all(number(cell) is not None for cell in rest)
         prose = not rest and len(first.split()) > (3 if re.search(r"\d|[.:]$", first) else 7)
+        prose |= not rest and bool(re.fullmatch(rf"\(?{len(rows) - k} \D+", first))  # "(12 rows)"
         summary = _STATISTICS.intersection(words[words[:1] == ("grand",) :][:1]) and (rest or len(words) < 3)
         footer = prose or (numeric and (summary or _REMARK.match(first) or _sums_up(row, rows[:-k])))
         if footer and first not in seen.listed:

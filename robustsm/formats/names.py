@@ -93,6 +93,13 @@ class Names:
         with_marks = (re.split("[;>]", cell)[0].strip(), *pieces(cell)[:1])
         return any(part in self for part in with_marks) or sum(word in self for word in pieces(cell, True)[:2]) == 2
 
+    def within(self, title: str) -> tuple[str, str] | None:
+        """The rest of a title that starts or ends with a name, and that name, as in "Rank for North"."""
+        gaps = re.finditer(r"[\W_]+", title) if len(title) < 300 and title not in self else ()
+        cuts = [(title[: gap.start()], title[gap.end() :]) for gap in gaps]
+        found = [(a, b) for cut in cuts for a, b in (cut, cut[::-1]) if a and number(b) is None and b in self]
+        return max(found, key=lambda cut: len(cut[1]), default=None)
+
     def share(self, cells: list[Any]) -> float:
         """How many of the cells name these people, from 0 to 1."""
         return sum(map(self.named_by, map(str, cells))) / max(len(cells), 1)

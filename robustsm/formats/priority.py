@@ -71,6 +71,7 @@ def _may_rank(title: str, cells: list[str], others: Names, options: Options) -> 
     return (
         others.share(texts) > 0.3
         or any(map(others.named_by, texts[:2]))
+        or bool(others.within(title) and not options["priority"])
         or bool(not options["priority"] and titles.series(title)[1] == 1)
     )
 

@@ -39,6 +39,7 @@ ORDER = RANKS | _vocabulary("order position rang platz reihenfolge orden ordre p
 SCORES = _vocabulary(
     "score scores rating ratings utility utilities points weight stars punkte puntos puntuación 分数 得分"
 )
+COSTS = _vocabulary("distance distances km minutes cost costs penalty regret")
 SUMMARY = _vocabulary("""total totals sum average avg mean median summe gesamt durchschnitt mittelwert somme moyenne
 suma promedio totale totaal gemiddelde итого среднее 合计 总计 合計 平均""")
 _OTHER = _REMARK | SUMMARY | _vocabulary("""timestamp time date submitted email mail phone address rank priority points
@@ -55,7 +56,7 @@ def words(title: str) -> tuple[str, ...]:
     text = re.sub(r"['’]s\b", "", unicodedata.normalize("NFKC", loose(title[:300])))
     text = re.sub(r"(?<=第)[一二三四五六七八九]", lambda digit: f"{unicodedata.numeric(digit[0]):g}", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()
-    return tuple(re.findall(r"[0-9]{1,9}|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)(?![a-z])", "", text)))
+    return tuple(re.findall(r"\d{1,9}|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)(?![a-z])", "", text)))
 
 
 def says(title: str, vocabulary: frozenset[str] | set[str]) -> bool:
@@ -84,6 +85,12 @@ def is_capacity(title: str) -> bool:
     return (most or says(title, _SEATS)) and not says(title, _NOT_SEATS) and not position(title)
 
 
+def is_only_capacity(title: str) -> bool:
+    """Whether a title cannot be a name as well: "Max students", but not "Quota Hall"."""
+    known = _SEATS | _FILLER | {"max", "maximum", "total", *_PLURALS.values()}
+    return is_capacity(title) and known.issuperset(words(title))
+
+
 def is_list(title: str) -> bool:
     """Whether a column with this title holds whole lists, or starts them."""
     listing = says(title, _LIST) or {"rank", "order"} <= set(words(title))
@@ -99,7 +106,8 @@ def is_other(title: str) -> bool:
 def series(title: str) -> tuple[tuple[str, ...], int | None]:
     """A title without its last number, and that number."""
     found = words(title)
-    counted = [i for i, word in enumerate(found) if word in _PLACES or (word.isascii() and word.isdigit())]
+    counted = [i for i, word in enumerate(found) if word in _PLACES or word.isdecimal()]
+    counted = [i for i in counted if found[i : i + 2] != ("first", "name")]
     if not counted:
         return found, None
     # In "Your 2nd choice for 2025" the year is no position, nor the 5 in "First choice (of your top 5)".

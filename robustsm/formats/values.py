@@ -15,6 +15,7 @@ from .source import option
 from .table import Table
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
+_LEGEND = re.compile(r"\b(\d{1,3}) ?(?:=|is|being) ?(?:the |your )?(?:(best|most|high|top|first|fav)|worst|least|low)")
 
 
 def numbers(cells: Sequence[str], place: Callable[[int], str], decimal: str | None, labels: bool = False) -> Array:
@@ -89,14 +90,19 @@ class Values:
         table, values = self.table, self.values[self.values > 0]
         above = [cell for row in table.grid.rows[: max(table.start - 1, 0)] for cell in row[:5]]
         around = {word for text in (table.grid.name, *above, *table.header[:2]) for word in titles.words(text)}
-        for said, ranks in (set(titles.words(self.title)), titles.ORDER), (around, {"rank", "ranks"}):
-            if bool(said & ranks) != bool(said & titles.SCORES):
+        if (legend := _LEGEND.search(self.title.casefold())) and values.size:  # "5 = best" outweighs "Rank"
+            high = int(legend[1]) > 1 or values.min() < 1 <= int(legend[1])
+            return "scores" if high == bool(legend[2]) else "ranks"
+        asked = set(titles.words(self.title))
+        for said, ranks, scores in (asked, titles.ORDER, {"rate"}), (around, {"rank", "ranks"}, set()):
+            if bool(said & ranks) != bool(said & (titles.SCORES | scores)):
                 return "ranks" if said & ranks else "scores"
         labelled = any(_is_label(cell) for cell in self.first if cell.casefold() not in BLANKS)
         if any(map(titles.position, self.first)) or ((self.title or labelled) and restarts(owners, self.values)):
             return "ranks"
         no_rank = (values % 0.5 != 0) | (values > others)
-        if not labelled and ((values <= 1).all() or no_rank.mean() > 0.5 or (values < 1).any()):
+        costly = (asked | around) & titles.COSTS or asked & {"priority", "price", "miles"}  # less may well be better
+        if not (labelled or costly) and ((values <= 1).all() or no_rank.mean() > 0.5 or (values < 1).any()):
             return "scores"
         raise InputError(
             f"{table.label}: is a high or a low number better? Set {option('format', 'scores')} or "

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterator
+from difflib import get_close_matches
 from functools import cached_property
-from itertools import compress
+from itertools import compress, islice
 
 import numpy as np
 
@@ -27,7 +28,8 @@ class Matrix(Layout):
         """`labels` has the names across the top, by column. If `turned`, they are the side that gives the values."""
         self.table, self.key, self.labels, self.question, self.turned = table, key, labels, question, turned
         column = table.column(key)
-        self.seats = next((k for k, name in enumerate(column) if _is_seats(name)), None)
+        ends = {name for name in column[:2] + column[-2:] if titles.is_only_capacity(name)}
+        self.seats = next((k for k, name in enumerate(column) if name in ends or _is_seats(name)), None)
         down = [name for k, name in enumerate(column) if k != self.seats]
         own, self.chosen = ([*labels.values()], down) if turned else (down, [*labels.values()])
         corner = re.split(r"[\\/|]", table.title(key))
@@ -57,6 +59,8 @@ class Matrix(Layout):
             )
         if rival.key != self.key:
             return self.table.key_advice(self.key)
+        if rival.question != self.question:
+            return f"For {self.question or 'the bare names'!r}, list its columns in {option(self.table.choosing)}"
         if self.turned:
             return f'If the rows of every matrix are the first side, set {option("rows", "left")}, or else "right"'
         return f"If in every matrix the rows give the scores or ranks, set {option('rows', 'own')}"
@@ -82,7 +86,13 @@ class Matrix(Layout):
         else:
             sure = 1 if self.question else 0.5
         alike = likeness(self.chosen, others)
-        return alike and sure * (0.7 + 0.3 * alike)
+        return alike and sure * (0.7 + 0.3 * alike) * (0.9 if self.question and self._beside_lists(others) else 1)
+
+    def _beside_lists(self, others: Names) -> bool:
+        """Whether other columns are titled as lists and hold them. The grid is then a form's further question."""
+        rest = ((j, title) for j, title in enumerate(self.header[:60]) if j not in self.labels)
+        listing = (j for j, t in rest if titles.series(t)[1] == 2 or (titles.is_list(t) and not titles.position(t)))
+        return any(others.share(self.table.cells[j][:20]) > 0.5 for j in listing)
 
     def _same_as_lists(self) -> bool:
         """Whether a grid's ranks, if taken for IDs under the titles 1, 2, 3, give the same lists: no doubt, then."""
@@ -165,16 +175,33 @@ def _is_seats(name: str) -> bool:
 def _headings(table: Table) -> dict[str, dict[int, str]]:
     """The names across the top, by column: under each question, and under "" those that stand alone."""
     found: dict[str, dict[int, str]] = {"": {}}
+    typed: dict[int, str] = {}
     for j in table.find(table.choosing) or range(len(table.header)):
         title = table.header[j]
         if len(title) < 1000 and (parts := _QUESTION.fullmatch(title)):
             found.setdefault(parts[1] or parts[3] or "?", {})[j] = parts[2] or parts[4]
+        elif len(title) < 300 and title not in table.seen.names and table.cells[j] and not _is_text(table, j):
+            typed[j] = title
         words = titles.words(title)
         extra = j == table.capacity_column or (words and all(titles.is_other(w) or w == "e" for w in words))
         about = not found[""] and (not title or titles.is_name(title) or table.stamped(j) or _is_text(table, j))
         if j and not (extra or about or title.endswith("]")) and (title or table.cells[j]):
             found[""][j] = title
-    return dict(sorted(found.items(), key=lambda item: -len(item[1]))[:4])
+    return dict(sorted((_typed(typed, table.seen.names) | found).items(), key=lambda item: -len(item[1]))[:4])
+
+
+def _typed(header: dict[int, str], names: Names) -> dict[str, dict[int, str]]:
+    """`_headings` for titles such as "Rank for North". A slip in the question or the name drops no column."""
+    found: dict[str, dict[int, str]] = {}
+    for j, title in header.items():
+        if cut := names.within(title):
+            question = next(iter(get_close_matches(cut[0], [*islice(found, 4)], 1, 0.75)), cut[0])
+            found.setdefault(question, {})[j] = cut[1]
+    for question, labels in islice(found.items(), 4):
+        frame = re.compile(rf"{re.escape(question)}[\W_]+(.+)|(.+?)[\W_]+{re.escape(question)}")
+        rest = {j: m[1] or m[2] for j, title in header.items() if (m := frame.fullmatch(title))}
+        found[question] = dict(sorted(({j: n for j, n in rest.items() if not titles.is_other(n)} | labels).items()))
+    return found
 
 
 def _is_text(table: Table, j: int) -> bool:
