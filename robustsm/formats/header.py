@@ -144,6 +144,7 @@ def _is_person(rows: Rows, i: int, seen: Seen) -> bool:
     coded = like and "0" in _shape(row[0])
     if len(row) == 1:
         wide = next((k for k in range(i, len(rows)) if len(rows[k]) > 1), None)
+        like |= i > 0 and len(rows[i - 1]) > 1  # a title stands above the header, not below it
         return like and not titles.is_role(row[0]) and (wide is None or _is_person(rows, wide, seen))
     if _counts(row[1:], 1) or row == [seen.corner, "1"]:
         return coded or (like and not any(other[0] in seen.listed for other in below))
@@ -163,7 +164,8 @@ def footers(rows: Rows, seen: Seen) -> int:
         first, *rest = filter(None, row)
         words, numeric = titles.words(first), all(number(cell) is not None for cell in rest)
         prose = not rest and len(first.split()) > (3 if re.search(r"\d|[.:]$", first) else 7)
-        prose |= not rest and bool(re.fullmatch(rf"\(?{len(rows) - k} \D+", first))  # "(12 rows)"
+        counting = re.fullmatch(rf"\(?{len(rows) - k} \D+", first)  # "(12 rows)", unless all rows are numbered
+        prose |= bool(counting and not rest and not any(re.match(r"\(?\d+ ", r[0]) for r in rows[-k - 1 : -k]))
         summary = _STATISTICS.intersection(words[words[:1] == ("grand",) :][:1]) and (rest or len(words) < 3)
         footer = prose or (numeric and (summary or _REMARK.match(first) or _sums_up(row, rows[:-k])))
         if footer and first not in seen.listed:

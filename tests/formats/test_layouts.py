@@ -264,3 +264,23 @@ def test_ranks_or_ids_are_asked_about_only_if_the_lists_differ(load, refusal):
     grid, right = "Wer,Sortiere [1],Sortiere [2],Sortiere [3] / a,1,3,2 / b,", lines("1,a,b / 2,b,a / 3,a,b")
     assert load(lines(grid + "3,2,1"), right).preferences()[0] == {"a": ["1", "3", "2"], "b": ["3", "2", "1"]}
     assert "two ways" in refusal(lines(grid + "2,3,1"), right)
+
+
+def test_a_first_person_without_choices_is_no_title(load):
+    market = load(lines("名字,志愿1 / Li / Bo,North / Ann Lee"), lines("名字,志愿1 / North,Bo"))
+    assert market.left.names == ["Li", "Bo", "Ann Lee"]
+
+
+def test_a_last_person_whose_name_counts_the_rows_is_no_footer(load):
+    market = load(lines("name,1st / a,0 North"), lines("name,1st / 0 North,a / 1 South"))
+    assert market.right.names == ["0 North", "1 South"]
+
+
+def test_the_column_of_sides_holds_if_most_lists_are_empty(load):
+    sheet = "Wer,Seite,Capacity,1. Wahl / a,Kind,,z / v,Kurs,2 / w,Kurs,2 / x,Kurs,2 / y,Kurs,2 / z,Kurs,3,a"
+    assert load(lines(sheet)).right.names == ["v", "w", "x", "y", "z"]
+
+
+def test_numbered_lists_of_different_lengths_have_one_layout(load):
+    left, right = "Name,1,2,3 / 1,1,3 / 2,2,3,4 / 3,1 / 4,4,2", "Name,1,2 / 1,1,3 / 2,4,2 / 3,1,2 / 4,2,4"
+    assert load(lines(left), lines(right)).preferences()[0]["2"] == ["2", "3", "4"]

@@ -1,6 +1,7 @@
 """The layouts of a table, and the choice among them. A new layout is a new file, named in `LAYOUTS`."""
 
 from itertools import product
+from operator import eq
 
 from ...errors import InputError
 from ..draft import Draft
@@ -62,8 +63,8 @@ def _score(pair: tuple[Layout, ...]) -> tuple[float, float]:
     for reading, other in _partners(pair):
         own = reading.fit(other.names if other else None)
         fit += own + reading.asked if own else -10
-        if other and type(reading) is not type(other) and reading.header and reading.header == other.header:
-            fit -= 0.01  # the same titles suggest the same layout
+        if other and type(reading) is not type(other) and set(map(eq, reading.header, other.header)) == {True}:
+            fit -= 0.01  # the same titles, as far as both go, suggest the same layout
         clash = other and other.role and (reading.role == other.role or reading.chooses not in ("", other.role))
         prior += reading.prior - 10 * bool(clash)
     return round(fit, 6), round(prior, 6)

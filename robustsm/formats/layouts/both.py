@@ -10,6 +10,7 @@ from ..header import Seen
 from ..names import Names, number, pieces
 from ..options import Options
 from ..table import Table
+from .base import weight
 
 
 def halves(grid: Grid, options: Options) -> list[Grid]:
@@ -29,6 +30,8 @@ def _names(grid: Grid, other: Grid, key: int) -> bool:
     """Whether most of a grid's lists name the other's people."""
     names = Names(row[key] for row in other.rows if key < len(row))
     rows = [cells for row in grid.rows[-100:] if (cells := [*filter(None, row[:key] + row[key + 1 : key + 40])])]
+    if weight([*names.exact][1:]) == 1:  # then a row with nothing but a capacity has no list
+        rows = [cells for cells in rows if any(number(cell) is None or cell in names for cell in cells)]
     return sum(any(map(names.named_by, cells)) for cells in rows) >= max((len(rows) - 1) / 2, 1)
 
 
