@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections import Counter
 from functools import cached_property
-from itertools import chain
+from itertools import chain, zip_longest
 
 from ..errors import InputError, suggestion
 from . import titles
@@ -71,13 +71,13 @@ def find_start(grid: Grid, seen: Seen, asked: str, notices: list[str]) -> tuple[
 
 def _stacked(rows: Rows, i: int, scores: list[int], seen: Seen) -> tuple[list[str], int]:
     """`find_start` for known titles in row `i`. One may span a group of columns, whose own titles stand below it."""
-    if (below := rows[i + 1] if i + 1 < len(rows) else []) and len(below) > len(rows[i]):
+    below = rows[i + 1] if i + 1 < len(rows) else []
+    if any(title and not over for over, title in [*zip_longest(rows[i], below)][1:]):
         titled = any(scores[i + 1 : i + 2]) or _contrasts(rows, i + 1)
         group = not rows[i][0] and titled and below[0] not in seen.listed
         i += group or (not below[0] and _counts([*filter(None, below)], 1))
-    above = rows[i - 1] if i and len(rows[i - 1]) > 1 and titles.is_name(rows[i - 1][0]) else []
-    blank = next(j for j, title in enumerate(rows[i]) if title)
-    return [*(above + [""] * blank)[:blank], *rows[i][blank:]], i + 1
+    above = rows[i - 1] if i and not rows[i][0] and len(rows[i - 1]) > 1 and titles.is_name(rows[i - 1][0]) else []
+    return [title or over for over, title in zip_longest(above, rows[i], fillvalue="")], i + 1
 
 
 def _scores(rows: Rows) -> list[int]:

@@ -97,7 +97,8 @@ class Names:
         """The rest of a title that starts or ends with a name, and that name, as in "Rank for North"."""
         gaps = re.finditer(r"[\W_]+", title) if len(title) < 300 and title not in self else ()
         cuts = [(title[: gap.start()], title[gap.end() :]) for gap in gaps]
-        found = [(a, b) for cut in cuts for a, b in (cut, cut[::-1]) if a and number(b) is None and b in self]
+        ends = cuts[-15:] + [cut[::-1] for cut in cuts[:15]]  # no name has more words
+        found = [(a, b) for a, b in ends if a and number(b) is None and loose(b).casefold() in self._folded]
         return max(found, key=lambda cut: len(cut[1]), default=None)
 
     def share(self, cells: list[Any]) -> float:

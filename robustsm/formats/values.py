@@ -46,8 +46,8 @@ def numbers(cells: Sequence[str], place: Callable[[int], str], decimal: str | No
 
 
 def _is_label(cell: str) -> bool:
-    """Whether a cell may spell a place, as "2nd choice" does and "$1,500" does not."""
-    return len(cell) < 80 and number(cell) is None and not re.search(r"\d[.,' ’]\d", cell)
+    """Whether a cell may spell a place, as "2nd choice" does and "$1,500" or "#DIV/0!" does not."""
+    return len(cell) < 80 and number(cell) is None and not re.search(r"\d[.,' ’]\d|^#.*!$", cell)
 
 
 def restarts(owners: Array, values: Array) -> bool:

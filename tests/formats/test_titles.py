@@ -13,6 +13,7 @@ RANKS, SCORES = "r1,1,2 / r2,2,1 / r3,1,", "r1,2,1 / r2,1,2 / r3,2,"
             f"{top} / {PEOPLE}"
             for top in (",Preferences,, / Name,1,2", "Name,Preferences / ,1,2", ",Preferences / Name,1st,2nd")
         ),
+        "Name,Preferences,,Notes / ,1,2 / r1,North,South,late / r2,South,North / r3,North",
         f"{LEFT}(3 rows)",
         f"{LEFT}3 responses",
         "الاسم,الرغبة ٢,الرغبة ١ / r1,South,North / r2,North,South / r3,,North",
@@ -22,13 +23,20 @@ RANKS, SCORES = "r1,1,2 / r2,2,1 / r3,1,", "r1,2,1 / r2,1,2 / r3,2,"
         "Name,Choice 1,Choice 2,Km to North,Km to South / r1,North,South,9,3 / r2,South,North,2,8 / r3,North,,7,1",
         *(f"Name,{t.format('North')},{t.format('South')} / {RANKS}" for t in ("Rank for {}", "rank_{}", "{} (rank)")),
         f"Name,Rank for North,Rnak for South / {RANKS}",
+        f"Name,Q1 North,Q2 South / {RANKS}",
     ],
 )
 def test_headers_and_footers(load, is_sample, left):
     is_sample(load(lines(left), RIGHT))
 
 
+def test_a_failed_formula_is_no_rank(refusal):
+    left = lines("Name,Rank [North],Rank [South] / r1,#DIV/0!,2 / r2,2,1 / r3,1,")
+    assert "'#DIV/0!' is not a number" in refusal(left, RIGHT, zero="acceptable")
+
+
 def test_a_mistyped_name_in_a_title_is_not_dropped(refusal):
+    assert "did you mean 'North'" in refusal(lines(f"name,rank_north,rank_south / {RANKS}"), RIGHT)
     assert "'Suoth'" in refusal(lines(f"Name,Rank for North,Rank for Suoth / {RANKS}"), RIGHT)
 
 

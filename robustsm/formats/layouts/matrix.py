@@ -193,10 +193,11 @@ def _headings(table: Table) -> dict[str, dict[int, str]]:
 def _typed(header: dict[int, str], names: Names) -> dict[str, dict[int, str]]:
     """`_headings` for titles such as "Rank for North". A slip in the question or the name drops no column."""
     found: dict[str, dict[int, str]] = {}
-    for j, title in header.items():
-        if cut := names.within(title):
-            question = next(iter(get_close_matches(cut[0], [*islice(found, 4)], 1, 0.75)), cut[0])
-            found.setdefault(question, {})[j] = cut[1]
+    cuts = {j: cut for j, title in header.items() if (cut := names.within(title))}
+    alike = 0.75 if len({name for _, name in cuts.values()}) < len(cuts) else 0  # each name once: one question
+    for j, (question, name) in cuts.items():
+        same = [question] if question in found else get_close_matches(question, [*islice(found, 4)], 1, alike)
+        found.setdefault(same[0] if same else question, {})[j] = name
     for question, labels in islice(found.items(), 4):
         frame = re.compile(rf"{re.escape(question)}[\W_]+(.+)|(.+?)[\W_]+{re.escape(question)}")
         rest = {j: m[1] or m[2] for j, title in header.items() if (m := frame.fullmatch(title))}
