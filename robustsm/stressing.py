@@ -85,10 +85,15 @@ class Stress(Shown):
         """The rows that have a repair, worst first."""
         return sorted((r for r in self.rows if r.moved is not None), key=lambda r: (r.unplaced, r.moved), reverse=True)
 
+    @cached_property
+    def _losers(self) -> Counter[object]:
+        """How often each is unplaced. That takes the moves of every such row, and a command asks several times."""
+        return Counter(who for row in self.ranked for who in row.losers)
+
     def summary(self) -> list[str]:
         """The findings in words."""
         mended = Counter(min(row.moved or 0, 3) for row in self.ranked if not row.unplaced)
-        losers = Counter(who for row in self.ranked for who in row.losers)
+        losers = self._losers
         missed, events = len(self.rows) - len(self.ranked), count(len(self.rows), EVENTS[self.event])
         lines = [
             f"Stress test of {events}, one at a time. It changes the market, so these numbers are not the paper's b.",

@@ -84,9 +84,12 @@ class Names:
     def _folded(self) -> set[str]:
         return {key.casefold() for key in self._loose}
 
+    def _in_any_case(self, text: str) -> bool:
+        return loose(text).casefold() in self._folded
+
     def _named_by(self, cell: str) -> bool:
         """Whether a cell is a name or starts a list. Case is overlooked, so that a slip gets its own message."""
-        if cell in self.exact or loose(cell).casefold() in self._folded:
+        if cell in self.exact or self._in_any_case(cell):
             return bool(cell)
         if cell.isalnum() or number(cell) is not None:
             return False
@@ -98,7 +101,7 @@ class Names:
         gaps = re.finditer(r"[\W_]+", title) if len(title) < 300 and title not in self else ()
         cuts = [(title[: gap.start()], title[gap.end() :]) for gap in gaps]
         ends = cuts[-15:] + [cut[::-1] for cut in cuts[:15]]  # no name has more words
-        found = [(a, b) for a, b in ends if a and number(b) is None and loose(b).casefold() in self._folded]
+        found = [(a, b) for a, b in ends if a and number(b) is None and self._in_any_case(b)]
         return max(found, key=lambda cut: len(cut[1]), default=None)
 
     def share(self, cells: list[Any]) -> float:

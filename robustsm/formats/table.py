@@ -50,8 +50,9 @@ class Table:
         folded = {title.casefold(): j for j, title in reversed(list(enumerate(self.header))) if title}
         return [folded[title.casefold()] for title in self.options.items(name) if title.casefold() in folded]
 
-    def column(self, j: int) -> list[str]:
-        return [row[j] if j < len(row) else "" for row in self.rows]
+    def column(self, j: int, rows: list[list[str]] | None = None) -> list[str]:
+        """The cells of a column, in all rows or in these."""
+        return [row[j] if j < len(row) else "" for row in (self.rows if rows is None else rows)]
 
     @cached_property
     def sample(self) -> list[list[str]]:

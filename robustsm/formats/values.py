@@ -88,11 +88,11 @@ class Values:
     def _kind(self, owners: Array, others: int) -> str:
         """Small whole numbers may be either, and a wrong guess would reverse every list."""
         table, values = self.table, self.values[self.values > 0]
-        above = [cell for row in table.grid.rows[: max(table.start - 1, 0)] for cell in row[:5]]
-        around = {word for text in (table.grid.name, *above, *table.header[:2]) for word in titles.words(text)}
         if (legend := _LEGEND.search(self.title.casefold())) and values.size:  # "5 = best" outweighs "Rank"
             high = int(legend[1]) > 1 or values.min() < 1 <= int(legend[1])
             return "scores" if high == bool(legend[2]) else "ranks"
+        above = [cell for row in table.grid.rows[: max(table.start - 1, 0)] for cell in row[:5]]
+        around = {word for text in (table.grid.name, *above, *table.header[:2]) for word in titles.words(text)}
         asked = set(titles.words(self.title))
         for said, ranks, scores in (asked, titles.ORDER, {"rate"}), (around, {"rank", "ranks"}, set()):
             if bool(said & ranks) != bool(said & (titles.SCORES | scores)):

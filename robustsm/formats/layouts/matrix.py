@@ -28,8 +28,7 @@ class Matrix(Layout):
         """`labels` has the names across the top, by column. If `turned`, they are the side that gives the values."""
         self.table, self.key, self.labels, self.question, self.turned = table, key, labels, question, turned
         column = table.column(key)
-        ends = {name for name in column[:2] + column[-2:] if titles.is_only_capacity(name)}
-        self.seats = next((k for k, name in enumerate(column) if name in ends or _is_seats(name)), None)
+        self.seats = _seats_row(column)
         down = [name for k, name in enumerate(column) if k != self.seats]
         own, self.chosen = ([*labels.values()], down) if turned else (down, [*labels.values()])
         corner = re.split(r"[\\/|]", table.title(key))
@@ -82,7 +81,7 @@ class Matrix(Layout):
         ):
             return 0
         if numeric:
-            sure = CHANCE - 0.01 * self._same_as_lists() if counted else weight(self.chosen)
+            sure = CHANCE - 0.01 * self._same_as_lists if counted else weight(self.chosen)
         else:
             sure = 1 if self.question else 0.5
         alike = likeness(self.chosen, others)
@@ -94,6 +93,7 @@ class Matrix(Layout):
         listing = (j for j, t in rest if titles.series(t)[1] == 2 or (titles.is_list(t) and not titles.position(t)))
         return any(others.share(self.table.cells[j][:20]) > 0.5 for j in listing)
 
+    @cached_property
     def _same_as_lists(self) -> bool:
         """Whether a grid's ranks, if taken for IDs under the titles 1, 2, 3, give the same lists: no doubt, then."""
         rows = ({self.labels[j]: c for j, c in enumerate(row) if c and j in self.labels} for row in self.table.rows)
@@ -168,8 +168,13 @@ class Matrix(Layout):
             raise InputError(f"{draft.place(name)}: {name!r} is not in {opposite.label}{suggestion(name, names.exact)}")
 
 
-def _is_seats(name: str) -> bool:
-    return len(name) < 12 and name.isalpha() and titles.is_capacity(name)
+def _seats_row(names: list[str]) -> int | None:
+    """The row of capacities. One word may title it anywhere; several words only at the top or the bottom."""
+    ends = {name for name in names[:2] + names[-2:] if titles.is_only_capacity(name)}
+    for k, name in enumerate(names):
+        if name in ends or (len(name) < 12 and name.isalpha() and titles.is_capacity(name)):
+            return k
+    return None
 
 
 def _headings(table: Table) -> dict[str, dict[int, str]]:

@@ -143,7 +143,7 @@ class Pairs(Layout):
         unused = table.account(draft, roles, "ranks or scores")
         for side, x in (across, b), (draft, a):  # what is the same in all of somebody's rows is about them
             last = dict(zip(self.coded(x)[1].tolist(), table.rows))
-            about = partial(lambda rows, v: [row[v] if v < len(row) else "" for row in rows], list(last.values()))
+            about = partial(table.column, rows=list(last.values()))
             side.columns = {
                 table.title(v): partial(about, v) for v in unused if table.title(v) and self._constant(v, x)
             }
