@@ -10,7 +10,7 @@ from pathlib import Path
 import yaml
 from snakemake.utils import min_version, validate
 
-from robustsm.files import atomic
+from robustsm.runtime.files import atomic
 
 min_version("9.27")
 ROOT = Path(workflow.basedir)

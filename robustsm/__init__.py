@@ -3,6 +3,10 @@
 The names of `api` load on first use, so that the command can see to Ctrl-C before anything slow is imported.
 """
 
+from . import moved
+
+moved.install()
+
 __version__ = "1.0.0"
 TYPE_CHECKING = False  # type checkers know this name, and even `typing` takes time to import
 

@@ -2,18 +2,18 @@
 
 from . import generate
 from .errors import InfeasibleError, InputError, Notice, TooLargeError, UnstableError
-from .fairness import Fairest, Tradeoff, cost, fairest, tradeoff
+from .extensions.fairness import Fairest, Tradeoff, cost, fairest, tradeoff
+from .extensions.largest import Largest, largest
+from .extensions.rematching import Rematching, rematch
+from .extensions.stress import Mending, Stress, stress
 from .formats import read, write
-from .instance import Instance
-from .matching import Matching, Move, blocking_pairs, distance, moves
-from .poset import Poset, rotation_poset, stable_matchings
-from .rematching import Rematching, rematch
-from .repair import Breakup, Repair, Report, verify
-from .rotations import deferred_acceptance
+from .lattice.poset import Poset, rotation_poset, stable_matchings
+from .lattice.rotations import deferred_acceptance
+from .market.instance import Instance
+from .market.matching import Matching, Move, blocking_pairs, distance, moves
 from .solvers import solve
 from .solvers.search import Result
-from .stressing import Mending, Stress, stress
-from .ties import Largest, largest
+from .supermatch.repair import Breakup, Repair, Report, verify
 
 __all__ = [
     "Breakup",

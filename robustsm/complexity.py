@@ -6,10 +6,10 @@ import networkx as nx
 
 from .errors import InputError, whole
 from .generate import literals
-from .instance import Instance
-from .matching import Matching
-from .poset import Poset, rotation_poset
-from .rotations import NONE
+from .lattice.poset import Poset, rotation_poset
+from .lattice.rotations import NONE
+from .market.instance import Instance
+from .market.matching import Matching
 
 
 def supermatch(market: Instance | Poset, b: int = 1) -> Matching | None:

@@ -15,8 +15,8 @@ from numbers import Integral, Real
 import numpy as np
 
 from .errors import InputError, whole
-from .jit import Array
-from .side import index_type
+from .market.side import index_type
+from .runtime.jit import Array
 
 Tables = tuple[Array, Array]
 Rankings = tuple[list[list[int]], list[list[int]]]

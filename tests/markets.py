@@ -12,7 +12,7 @@ import oracle
 from hypothesis import strategies as st
 
 import robustsm as rsm
-from robustsm.clock import Clock, OutOfTime
+from robustsm.runtime.clock import Clock, OutOfTime
 
 
 class Case(NamedTuple):
@@ -76,5 +76,5 @@ def stopping_after(ticks, error=OutOfTime):
 def hurried():
     """Let a second pass between any two looks at the clock; gives a `progress` and the list of its calls."""
     calls = []
-    with patch("robustsm.clock.time", SimpleNamespace(monotonic=count().__next__)):
+    with patch("robustsm.runtime.clock.time", SimpleNamespace(monotonic=count().__next__)):
         yield (lambda *values: calls.append(values)), calls

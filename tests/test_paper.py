@@ -18,7 +18,7 @@ from markets import family
 
 import robustsm as rsm
 from robustsm import paper
-from robustsm.solvers.metaheuristics import frontier
+from robustsm.solvers.local_search import frontier
 
 HEURISTICS = {"ls": paper.local_search, "ga": paper.genetic_algorithm}
 

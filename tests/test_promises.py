@@ -9,11 +9,11 @@ import shutil
 from pathlib import Path
 
 import pytest
+from robustsm.formats.plan import read_matching
 
 import robustsm as rsm
 from robustsm.cli import main
 from robustsm.experiment import records
-from robustsm.formats.plan import read_matching
 
 RELEASED = Path(__file__).parent / "released"
 MARKETS, PLANS = ["market.json", "market.yaml"], ["plan.csv", "plan.json", "plan.xlsx", "solve.json"]

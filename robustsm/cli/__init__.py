@@ -8,8 +8,8 @@ from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 
-from .. import jit
 from ..errors import InfeasibleError, InputError, Notice, TooLargeError, UnstableError
+from ..runtime import jit
 from . import terminal
 from .arguments import parser
 from .codes import Exit

@@ -7,10 +7,10 @@ from os.path import expanduser
 from typing import Any
 
 from .. import __version__
-from ..fairness import OBJECTIVES
-from ..formats import plan
+from ..extensions.fairness import OBJECTIVES
+from ..extensions.stress import EVENTS
+from ..formats.plans import plan
 from ..solvers import METHODS
-from ..stressing import EVENTS
 from . import check, commands, inputs, synthetic
 from .codes import MEANINGS
 

@@ -5,7 +5,7 @@ from itertools import groupby, islice
 
 from ..display import Table, cell, count
 from ..formats import reader
-from ..formats.options import Options
+from ..formats.cells.options import Options
 from .inputs import read_options
 from .outcome import Outcome
 from .terminal import progress

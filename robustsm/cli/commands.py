@@ -9,16 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from .. import fairness, placing, rematching, repair, solvers, stressing, ties
-from ..clock import Clock, Progress
+from .. import solvers
 from ..display import count
 from ..errors import InputError, UnstableError
-from ..formats import contingency, plan
-from ..instance import Instance, Pair
-from ..matching import blocking_pairs
-from ..poset import Poset, rotation_poset
-from ..repair import Report
+from ..extensions import fairness, placing, rematching
+from ..extensions import largest as ties
+from ..extensions import stress as stressing
+from ..formats.plans import contingency, plan
+from ..lattice.poset import Poset, rotation_poset
+from ..market.instance import Instance, Pair
+from ..market.matching import blocking_pairs
+from ..runtime.clock import Clock, Progress
 from ..solvers.search import Result
+from ..supermatch import repair
+from ..supermatch.repair import Report
 from . import summary
 from .codes import Exit
 from .inputs import load_market

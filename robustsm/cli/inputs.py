@@ -9,10 +9,10 @@ from typing import Any
 
 from .. import formats
 from ..errors import InputError
-from ..files import atomic
-from ..formats import plan
-from ..formats.options import WORDS
-from ..instance import Instance, Pair
+from ..formats.cells.options import WORDS
+from ..formats.plans import plan
+from ..market.instance import Instance, Pair
+from ..runtime.files import atomic
 from .outcome import Outcome
 from .terminal import progress
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..display import Table, cell
-from ..formats.plan import VERSION
+from ..formats.plans.plan import VERSION
 from . import terminal
 from .codes import Exit
 

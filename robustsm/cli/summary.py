@@ -3,12 +3,12 @@
 import math
 
 from ..display import Table, cell, count
-from ..fairness import Tradeoff
-from ..matching import Matching, Move
-from ..poset import Poset
-from ..repair import Report, caveats, vacuous
-from ..side import Name
+from ..extensions.fairness import Tradeoff
+from ..lattice.poset import Poset
+from ..market.matching import Matching, Move
+from ..market.side import Name
 from ..solvers.search import Result
+from ..supermatch.repair import Report, caveats, vacuous
 
 ROWS = 12  # of a table: the rest is for --output and --json
 

@@ -8,9 +8,9 @@ from typing import Any
 from .. import formats
 from .. import generate as families
 from ..errors import InputError, TooLargeError
-from ..formats import native
-from ..formats.source import MAX_BYTES
-from ..instance import Instance
+from ..formats.cells.source import MAX_BYTES
+from ..formats.documents import native
+from ..market.instance import Instance
 from .inputs import check_output
 from .outcome import Outcome
 from .terminal import progress

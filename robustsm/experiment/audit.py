@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..generate import uniform
-from ..jit import Array, kernel
+from ..runtime.jit import Array, kernel
 from .records import Row
 
 

@@ -16,8 +16,8 @@ from statistics import median
 from typing import Any
 
 from .. import Instance, deferred_acceptance, generate, read, rematch, rotation_poset, solve, stress, tradeoff, verify
-from ..fairness import OBJECTIVES
-from ..side import MANY
+from ..extensions.fairness import OBJECTIVES
+from ..market.side import MANY
 from . import records
 from .runs import peak_memory, warm_up
 from .studies import from_arrays, invert, seconds

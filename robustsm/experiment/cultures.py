@@ -6,10 +6,10 @@ from itertools import product
 from typing import Any
 
 from .. import generate
-from ..instance import Instance
-from ..poset import rotation_poset
-from ..repair import movable
+from ..lattice.poset import rotation_poset
+from ..market.instance import Instance
 from ..solvers import solve
+from ..supermatch.repair import movable
 from .records import Row
 from .runs import finished, warm_up
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files import atomic
+from ..runtime.files import atomic
 
 FORMAT = 1
 SUFFIX = ".json.xz"

@@ -10,11 +10,11 @@ from typing import Any
 import yaml
 
 from .. import generate
-from ..instance import Instance
-from ..poset import rotation_poset
-from ..repair import verify
+from ..lattice.poset import rotation_poset
+from ..market.instance import Instance
 from ..solvers import BASELINES, METHODS, solve
 from ..solvers.search import Result
+from ..supermatch.repair import verify
 from .records import Row
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from ..errors import InputError
-from ..jit import Array
+from ..runtime.jit import Array
 from . import records
 
 INSTANCE = ["n", "instance"]

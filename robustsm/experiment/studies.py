@@ -10,16 +10,16 @@ from statistics import median
 import numpy as np
 
 from .. import generate
-from ..fairness import fairest
-from ..instance import Instance
-from ..jit import Array
-from ..matching import Matching
-from ..poset import Poset, rotation_poset
-from ..repair import movable, verify
-from ..rotations import deferred_acceptance
+from ..extensions.fairness import fairest
+from ..extensions.stress import EVENTS, stress
+from ..lattice.poset import Poset, rotation_poset
+from ..lattice.rotations import deferred_acceptance
+from ..market.instance import Instance
+from ..market.matching import Matching
+from ..runtime.jit import Array
 from ..solvers import solve
 from ..solvers.search import Result
-from ..stressing import EVENTS, stress
+from ..supermatch.repair import movable, verify
 from .records import Row
 from .runs import finished, parse, warm_up
 

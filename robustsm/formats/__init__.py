@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files import atomic
-from ..instance import Instance
-from . import native, reader
-from .options import FORMATS, ROWS, ZERO, Options
-from .source import FilePath
+from ..market.instance import Instance
+from ..runtime.files import atomic
+from . import reader
+from .cells.options import FORMATS, ROWS, ZERO, Options
+from .cells.source import FilePath
+from .documents import native
 
 Words = str | Sequence[str] | None
 Numbers = int | str | Sequence[int | None] | None

@@ -6,14 +6,15 @@ from numbers import Real
 from typing import Any
 
 from ..errors import InputError
-from . import detect, titles
-from .draft import Draft
-from .header import TOP, Seen
-from .layouts import Part
-from .names import BLANKS, Names, loose, number
-from .options import Options
-from .source import option, some
-from .table import Table
+from . import detect
+from .cells import titles
+from .cells.names import BLANKS, Names, loose, number
+from .cells.options import Options
+from .cells.source import option, some
+from .raw_side import Draft
+from .tables.header import TOP, Seen
+from .tables.layouts import Part
+from .tables.table import Table
 
 _COUNT = re.compile(r"\d{1,4}( \D+)?")  # "2", or "2 students"
 

@@ -5,12 +5,16 @@ from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError
-from . import documents, frames, grid, layouts, numbered, text, titles, trees
-from .grid import Grid
-from .header import TOP
-from .layouts import Part
-from .options import Options
-from .source import ZIP, FilePath, decode, load, option, some
+from .cells import frames, grid, titles
+from .cells.grid import Grid
+from .cells.options import Options
+from .cells.source import ZIP, FilePath, decode, load, option, some
+from .documents import json_yaml as trees
+from .documents import mappings as documents
+from .documents import numbered, text
+from .tables import layouts
+from .tables.header import TOP
+from .tables.layouts import Part
 
 _SUFFIXES = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".csv": "table", ".tsv": "table"}
 # An item, a flow mapping, an anchor, an indented flow list, or a key that only documents have.

@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 from itertools import groupby
 
 from ..errors import InputError, suggestion
-from . import titles
-from .draft import Draft
-from .names import BLANKS, Name, Names, flat, number, tidy
-from .options import CHOICES, Options
-from .source import option, some
-from .values import numbers
+from .cells import titles
+from .cells.names import BLANKS, Name, Names, flat, number, tidy
+from .cells.options import CHOICES, Options
+from .cells.source import option, some
+from .raw_side import Draft
+from .tables.values import numbers
 
 _LOW = {"rank", "ranking", "position", "order", "lottery", "timestamp", "submitted"}
 _HIGH = {"score", "points", "gpa", "marks", "rating"}

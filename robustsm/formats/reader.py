@@ -6,16 +6,18 @@ from numbers import Real
 from typing import Any
 
 from ..errors import InputError, suggestion
-from ..instance import Instance
-from . import capacities, detect, layouts, priority, titles
-from .draft import Draft
-from .frames import is_pandas
-from .grid import Grid
-from .header import TOP
-from .layouts import Part, both
-from .names import Names
-from .options import Options
-from .source import ASSUMED, file_name, option, some
+from ..market.instance import Instance
+from . import capacities, detect, priority
+from .cells import titles
+from .cells.frames import is_pandas
+from .cells.grid import Grid
+from .cells.names import Names
+from .cells.options import Options
+from .cells.source import ASSUMED, file_name, option, some
+from .raw_side import Draft
+from .tables import layouts
+from .tables.header import TOP
+from .tables.layouts import Part, both
 
 
 def market(sources: Sequence[Any], options: Options) -> tuple[Instance, list[Draft]]:

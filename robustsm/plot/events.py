@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..stressing import EVENTS, Stress
+from ..extensions.stress import EVENTS, Stress
 from .style import RED, SKY, canvas
 
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..display import cell
-from ..files import atomic
-from ..instance import Instance, Pair
-from ..matching import Matching
-from ..poset import Poset
-from ..repair import caveats
+from ..lattice.poset import Poset
+from ..market.instance import Instance, Pair
+from ..market.matching import Matching
+from ..runtime.files import atomic
+from ..supermatch.repair import caveats
 from .scene import Scene
 from .structure import DOWN, SHADED, UP, Layout
 from .style import RED

@@ -7,10 +7,10 @@ import networkx as nx
 
 from ..display import cell
 from ..errors import InputError, TooLargeError
-from ..instance import Instance, Pair
-from ..matching import Matching, moves
-from ..poset import Poset, Subset, rotation_poset, subset
-from ..repair import Repair, Report
+from ..lattice.poset import Poset, Subset, rotation_poset, subset
+from ..market.instance import Instance, Pair
+from ..market.matching import Matching, moves
+from ..supermatch.repair import Repair, Report
 
 MOST_NODES, MOST_PARTNERS = 100, 12  # beyond these a picture cannot be read
 

@@ -20,12 +20,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ..display import count
 from ..errors import InputError, TooLargeError
-from ..instance import Instance, Pair
-from ..jit import Array
-from ..matching import Matching
-from ..poset import Poset, rotation_poset
-from ..repair import Report
-from ..solvers.metaheuristics import frontier
+from ..lattice.poset import Poset, rotation_poset
+from ..market.instance import Instance, Pair
+from ..market.matching import Matching
+from ..runtime.jit import Array
+from ..solvers.local_search import frontier
+from ..supermatch.repair import Report
 from .scene import MOST_NODES, Scene, short, too_large
 from .style import BLUE, GREY, RED, SKY, canvas
 

@@ -10,7 +10,7 @@ import matplotlib.figure
 from matplotlib import font_manager
 from matplotlib.text import Text
 
-from ..files import atomic
+from ..runtime.files import atomic
 
 # Okabe and Ito's colour-blind-safe palette.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (

@@ -1,4 +1,7 @@
-"""`solve`: one entry point for every method."""
+"""Section 4: the search for the most robust matching. `solve` is the one entry point, and each method has a file.
+
+The paper's methods are `local_search`, `genetic` and `cp`. Our own is in `exact`. All of them report to a `Search`.
+"""
 
 import inspect
 from collections.abc import Callable
@@ -6,12 +9,14 @@ from collections.abc import Callable
 import numpy as np
 
 from ..errors import InputError, one_of, suggestion, whole
-from ..instance import Instance
-from ..poset import Poset, rotation_poset
-from ..repair import movable, robustness, vacuous
+from ..lattice.poset import Poset, rotation_poset
+from ..market.instance import Instance
+from ..supermatch.repair import movable, robustness, vacuous
 from .cp import cp
+from .enumeration import enumeration
 from .exact import exact
-from .metaheuristics import enumeration, ga, ls
+from .genetic import ga
+from .local_search import ls
 from .search import Progress, Result, Search
 
 METHODS: dict[str, Callable[..., None]] = {"exact": exact, "cp": cp, "ls": ls, "ga": ga}

@@ -5,11 +5,11 @@ from itertools import count
 
 import numpy as np
 
-from ..costs import critical, weights
-from ..jit import Array
-from ..poset import Poset
-from ..repair import movable
-from ..rotations import NONE
+from ..lattice.poset import Poset
+from ..lattice.rotations import NONE
+from ..runtime.jit import Array
+from ..supermatch.costs import critical, weights
+from ..supermatch.repair import movable
 from .sat import Model
 from .search import Search
 

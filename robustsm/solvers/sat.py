@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ..costs import Window, whole
-from ..jit import Array
-from ..poset import Poset
-from ..rotations import NONE
+from ..lattice.poset import Poset
+from ..lattice.rotations import NONE
+from ..runtime.jit import Array
+from ..supermatch.costs import Window, whole
 
 # Clause learning alone. On a model made mostly of binary clauses, the rest costs ten times what it saves.
 PLAIN = {

@@ -3,20 +3,24 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from .. import memory
-from ..clock import Clock, OutOfTime, Progress
 from ..display import Shown, Table
 from ..errors import TooLargeError
-from ..jit import Array
-from ..matching import Matching
-from ..placing import left_out
-from ..poset import Poset
-from ..repair import Report, caveats, robustness
+from ..lattice.poset import Poset
+from ..market.instance import Instance
+from ..market.matching import Matching
+from ..runtime import memory
+from ..runtime.clock import Clock, OutOfTime, Progress
+from ..runtime.jit import Array
+from ..supermatch.repair import Report, caveats, robustness
 
 __all__ = ["OutOfTime", "Progress", "Result", "Search"]
+
+# Extensions add their own notices about a market here, since a solver does not import them.
+ADVISERS: list[Callable[[Instance], list[str]]] = []
 
 
 class Search(Clock):
@@ -107,7 +111,8 @@ class Result(Shown):
     @cached_property
     def notices(self) -> list[str]:
         unchecked = ["The run ended before any matching was verified: b is only an upper bound for this one."]
-        return caveats(self.poset, self.a) + ([] if self._checked else unchecked) + left_out(self.poset.market)
+        advice = [notice for adviser in ADVISERS for notice in adviser(self.poset.market)]
+        return caveats(self.poset, self.a) + ([] if self._checked else unchecked) + advice
 
     def table(self) -> Table:
         proof = "proven optimal" if self.optimal else f"not proven optimal (lower bound {self.bound})"

@@ -12,9 +12,10 @@ from pathlib import Path
 import pytest
 
 import robustsm as rsm
-from robustsm import fairness, formats, solvers
+from robustsm import formats, solvers
 from robustsm.cli import commands, terminal
-from robustsm.formats import plan
+from robustsm.extensions import fairness
+from robustsm.formats.plans import plan
 
 
 def raising(error):

@@ -25,7 +25,7 @@ from writers import LANGUAGES, NAMINGS, layouts, random_market
 with atheris.instrument_imports(include=["robustsm"]):
     from robustsm import InputError, Instance
     from robustsm.formats import FORMATS, read
-    from robustsm.formats.matchings import read_matching
+    from robustsm.formats.plans.matchings import read_matching
 
 KINDS = [".csv", ".txt", ".json", ".yaml", "sheet", ".xlsx", "matching.csv", "matching.json"]
 OPTIONS = [

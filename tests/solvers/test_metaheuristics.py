@@ -9,7 +9,9 @@ from hypothesis import strategies as st
 from markets import cases, family
 
 import robustsm as rsm
-from robustsm.solvers.metaheuristics import FITNESS, Steps, _spin, _wheel, frontier
+from robustsm.solvers.genetic import FITNESS, _spin, _wheel
+from robustsm.solvers.local_search import frontier
+from robustsm.solvers.steps import Steps
 
 
 @given(cases, st.integers(0, 100))

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from markets import cases, family
 
 import robustsm as rsm
-from robustsm import memory
+from robustsm.runtime import memory
 from robustsm.solvers import METHODS, search
 
 DATA = Path(__file__).parents[2] / "data"

@@ -1,0 +1,5 @@
+"""Section 2: rotations, and the poset whose closed subsets are the stable matchings.
+
+Start with `poset`. `rotations` finds the rotations, `order` tells which precede which, and `closure` finds the
+closed subset of greatest weight.
+"""

@@ -1,0 +1,4 @@
+"""Section 2: markets and their matchings.
+
+Start with `instance`, which holds a market as two of the arrays in `side`. `matching` has pairs and blocking pairs.
+"""
