@@ -1,7 +1,7 @@
 """Titles as people type them: stacked, with names or legends in them, and in other digits."""
 
 import pytest
-from formats.test_layouts import LEFT, PEOPLE, RIGHT, lines
+from formats.tables.test_layouts import LEFT, PEOPLE, RIGHT, lines
 
 RANKS, SCORES = "r1,1,2 / r2,2,1 / r3,1,", "r1,2,1 / r2,1,2 / r3,2,"
 
