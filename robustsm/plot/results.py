@@ -6,23 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter, PercentFormatter
+from matplotlib.ticker import PercentFormatter
 
 from ..experiment import scores
 from .convergence import log_ticks
-from .style import GREY, METHODS, RED, SKY, canvas
+from .measured import band, basis, look
 
-BASELINES: dict[str, dict[str, Any]] = {
-    "numpy": {"color": GREY, "marker": "x", "linestyle": "--", "label": "NumPy inverting both tables"},
-    "enumerate": {"color": "black", "marker": "P", "linestyle": "-.", "label": "enumeration"},
-    "ga selection=false": {"color": GREY, "marker": "X", "linestyle": "--", "label": "mutation only"},
-}
-MATCHINGS: dict[str, dict[str, Any]] = {
-    "b_left": {"color": RED, "marker": "<", "linewidth": 3.5, "label": "man-optimal"},  # it shows behind the next
-    "b_right": {"color": SKY, "marker": ">", "linestyle": "--", "label": "woman-optimal"},
-    "b_egalitarian": {"color": GREY, "marker": "X", "label": "egalitarian"},
-    "b_robust": {"color": "black", "marker": "*", "label": "most robust"},
-}
+# Programs written for earlier releases find the studies' figures here.
+from .studies import MATCHINGS, price, robustness, scaling, stress, two_breakups, wide  # noqa: F401
+from .style import GREY, METHODS, canvas
+
 NOTE = "Bands are 95% intervals over instances. A marker shows the last run to stop."
 WORDS = {
     "population=": "population of ",
@@ -34,38 +27,29 @@ WORDS = {
 }
 
 
-def _look(label: str) -> dict[str, Any]:
-    return BASELINES.get(label) or METHODS[label.split()[0]]
-
-
 def in_words(label: str) -> str:
     """A setting of the open choices, for a reader.
 
     >>> in_words("ls stuck=restart neighbour=first")
     'LS, restart when stuck, first better neighbour'
     """
-    words = ", ".join([_look(label)["label"], *(label.split()[1:] or ["our defaults"])])
+    words = ", ".join([look(label)["label"], *(label.split()[1:] or ["our defaults"])])
     for option, phrase in WORDS.items():
         words = words.replace(option, phrase)
     return words
-
-
-def _basis(runs: pd.DataFrame) -> str:
-    instances = len(runs.drop_duplicates(scores.INSTANCE))
-    return f"{len(runs):,} runs on {instances:,} instances, n = {runs.n.min()} to {runs.n.max()}"
 
 
 def _curves(ax: Any, runs: pd.DataFrame, title: str) -> None:
     """The mean score (x) of these scored runs' incumbents after a given effort (y)."""
     start = 0.9 * max(min(trace[0][0] for trace in runs.trace), 1e-6)
     for method, own in runs.groupby("method"):
-        times, style = np.geomspace(start, own.time.max(), 200), _look(method)
+        times, style = np.geomspace(start, own.time.max(), 200), look(method)
         table = scores.scores_over_time(own, times)
         mean, margin = table.mean().to_numpy(), 1.96 * table.sem().fillna(0).to_numpy()
         ax.fill_betweenx(times, mean - margin, mean + margin, color=style["color"], alpha=0.2, linewidth=0)
         ax.plot(mean, times, markevery=[-1], **style | {"label": f"{style['label']}, ends at {mean[-1]:.3f}"})
     ax.set(xlim=(0, 1.03), yscale="log", xlabel="objective ratio (mean score)")
-    ax.set_title(f"{title}\n{_basis(runs)}", fontsize=10)
+    ax.set_title(f"{title}\n{basis(runs)}", fontsize=10)
     ax.grid(axis="y", alpha=0.25)
     ax.tick_params(labelleft=True)
     log_ticks(ax.yaxis)
@@ -107,14 +91,6 @@ def evaluations(runs: pd.DataFrame, methods: Sequence[str]) -> Figure:
     return figure
 
 
-def _band(ax: Any, x: pd.Series, y: pd.Series, style: dict[str, Any], spread: Any = scores.mean) -> None:
-    """A line through y's estimate at each x, with its spread as error bars."""
-    groups = y.groupby(x)
-    value, low, high = np.array([spread(values) for _, values in groups]).T
-    errors = np.maximum([value - low, high - value], 0)
-    ax.errorbar(list(groups.groups), value, errors, capsize=2, markersize=5, elinewidth=0.8, **style)
-
-
 def gaps(runs: pd.DataFrame, methods: Sequence[str] = tuple(METHODS)) -> Figure:
     """How often each method reaches the proven optimum, and how far above it stays. A break parts the two sets."""
     runs = runs[runs.method.isin(methods) & runs.optimum.notna()]
@@ -126,7 +102,7 @@ def gaps(runs: pd.DataFrame, methods: Sequence[str] = tuple(METHODS)) -> Figure:
         for k, method in enumerate(table):
             own = table[method].dropna()
             place = pd.Series(own.index.get_level_values("n").map(places), own.index)
-            _band(ax, place + 0.2 * (k - (len(table.columns) - 1) / 2), own, _look(method) | {"linestyle": ""})
+            band(ax, place + 0.2 * (k - (len(table.columns) - 1) / 2), own, look(method) | {"linestyle": ""})
         ax.set_xticks(places, sets.index, rotation=45)
         ax.set_xlabel("n (men): set 1, then set 2")
         ax.axvline(gap := (sets == 1).sum(), color=GREY, linewidth=0.6, linestyle=":")
@@ -138,101 +114,7 @@ def gaps(runs: pd.DataFrame, methods: Sequence[str] = tuple(METHODS)) -> Figure:
     axes[1].set_ylim(-0.04 * top, top)
     axes[1].set_ylabel("mean b above the optimum (pairs)")
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    figure.suptitle(f"Gap to the proven optimum, with 95% intervals over instances\n{_basis(runs)}")
-    return figure
-
-
-def scaling(timings: pd.DataFrame) -> Figure:
-    """Time against n on uniform markets."""
-    figure, ax = canvas()
-    timings = timings[timings.family == "uniform"]
-    for method, own in timings.groupby("method"):
-        _band(ax, own.n, own.time, _look(method), scores.median)
-    ax.set(xscale="log", yscale="log", xlabel="n (men)", ylabel="from preference arrays to the result (s)")
-    alike = ", every method with presolve" * ("cp" not in set(timings.method))
-    ax.set_title(f"Uniform markets{alike}: median and quartiles\n{_basis(timings[timings.method != 'numpy'])}")
-    ax.legend(loc="upper left")
-    return figure
-
-
-def wide(timings: pd.DataFrame) -> Figure:
-    """Time of `exact` against the number of rotations."""
-    figure, ax = canvas()
-    timings = timings[timings.family != "uniform"]
-    for family, label, color, marker in ("many", "many(n)", RED, "v"), ("noisy", "noisy(n, 4n swaps)", SKY, "P"):
-        own = timings[timings.family == family]
-        ax.scatter(own.rotations, own.time, color=color, marker=marker, label=label)
-    ax.set(xscale="log", yscale="log", xlabel="rotations", ylabel="from preference arrays to a proof (s)")
-    ax.set_title(f"The exact method on wide posets\n{len(timings)} runs, n = {timings.n.min()} to {timings.n.max()}")
-    ax.legend()
-    return figure
-
-
-def _by_size(figure: Figure, markets: pd.DataFrame, title: str, legend: str | None = None) -> Figure:
-    for ax in figure.axes:
-        ax.set(xscale="log", xlabel="n (men)", xticks=sorted(markets.n.unique()))
-        ax.xaxis.set(major_formatter="{x:.0f}", minor_formatter=NullFormatter())
-    handles = figure.axes[0].get_legend_handles_labels()
-    figure.legend(*handles, loc="outside lower center", title=legend, ncols=6, frameon=False)
-    figure.suptitle(f"{title}\nmeans with 95% intervals over {len(markets):,} markets in all")
-    return figure
-
-
-def robustness(markets: pd.DataFrame) -> Figure:
-    """b of four stable matchings as a share of n, with a panel, and a scale, for each correlation."""
-    figure, _ = canvas(10.5, 4.4, markets.correlation.nunique())
-    for ax, (correlation, own) in zip(figure.axes, markets.groupby("correlation")):
-        for column, style in MATCHINGS.items():
-            _band(ax, own.n, own[column] / own.n, style)
-        ax.set_title(f"correlation {correlation:g}", fontsize=10)
-        ax.set_ylim(bottom=0)
-        ax.tick_params("x", labelrotation=90)
-    figure.axes[0].set_ylabel("b / n (note the different scales)")
-    return _by_size(figure, markets, "Share of the pairs that the worst break-up moves")
-
-
-def _by_correlation(markets: pd.DataFrame, title: str, panels: dict[str, pd.Series], decimals: int = 0) -> Figure:
-    figure, _ = canvas(9.6, 4.6, len(panels))
-    shades = np.linspace(0, 0.7, markets.correlation.nunique())  # of grey: the colours belong to the methods
-    for ax, (label, values) in zip(figure.axes, panels.items()):
-        for k, (correlation, own) in enumerate(markets.groupby("correlation")):
-            look = {"color": f"{shades[k]}", "marker": "XvP*h"[k % 5], "linestyle": ["-", "--"][k % 2]}
-            _band(ax, own.n * 1.03 ** (k - len(shades) // 2), values[own.index], look | {"label": f"{correlation:g}"})
-        ax.set_ylabel(label)
-        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=decimals))
-    return _by_size(figure, markets, title, "correlation")
-
-
-def price(markets: pd.DataFrame) -> Figure:
-    """What the most robust matching gains over the egalitarian one in b, and loses in ranks."""
-    panels = {
-        "b saved": (markets.b_egalitarian - markets.b_robust) / markets.b_egalitarian.clip(lower=1),
-        "extra sum of ranks": markets.cost_robust / markets.cost_egalitarian - 1,
-    }
-    return _by_correlation(markets, "The most robust matching against the egalitarian one", panels, 1)
-
-
-def two_breakups(markets: pd.DataFrame) -> Figure:
-    """How the best matching for one break-up fares with two."""
-    panels = {
-        "markets where two of its pairs\ncannot be repaired together": markets.b2_robust.isna(),
-        "markets where it is also\nthe best for two break-ups": markets.b2_robust == markets.b2_least,
-    }
-    return _by_correlation(markets, "The most robust matching for a = 1, faced with a = 2", panels)
-
-
-def stress(markets: pd.DataFrame) -> Figure:
-    """How many other pairs move, on average, when a pair is struck from the lists or its man withdraws."""
-    figure, axes = canvas(9.6, 4.6, 2)
-    for ax, event, title in zip(axes, ["break", "withdraw"], ["A pair is struck from the lists", "A man withdraws"]):
-        for column, style in MATCHINGS.items():
-            _band(ax, markets.correlation, markets[column.replace("b_", f"{event}_mean_")], style)
-        ax.set(xlabel="correlation", ylabel="other pairs moved, on average", ylim=(0, None))
-        ax.set_title(title, fontsize=10)
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
-    figure.suptitle(
-        f"Under stress at n = {markets.n.max()}\nmeans with 95% intervals over {len(markets):,} markets in all"
-    )
+    figure.suptitle(f"Gap to the proven optimum, with 95% intervals over instances\n{basis(runs)}")
     return figure
 
 
@@ -251,5 +133,5 @@ def open_choices(runs: pd.DataFrame) -> Figure:
     axes[0].xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes[1].set(xlabel="CPU seconds, with presolve\n(median, quartiles)", xlim=(0, None))
     figure.set_layout_engine("constrained", wspace=0.08)
-    figure.suptitle(f"The choices that the paper leaves open\n{_basis(runs)}")
+    figure.suptitle(f"The choices that the paper leaves open\n{basis(runs)}")
     return figure
