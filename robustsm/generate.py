@@ -20,6 +20,7 @@ from .runtime.jit import Array
 
 Tables = tuple[Array, Array]
 Rankings = tuple[list[list[int]], list[list[int]]]
+HospitalMarket = tuple[list[list[int]], list[list[int]], None, list[int]]
 
 
 def _random(seed: int) -> np.random.RandomState:
@@ -150,16 +151,26 @@ def trades(n: int, seed: int = 0, rotations: int = 10, size: int = 3) -> Ranking
     rng = _random(seed)
     if whole("size", size, 2) > whole("n", n, 2) or whole("rotations", rotations) > n * (n - 1) // 2:
         raise InputError(f"{n} men cannot have {rotations} rotations of up to {size} men each")
-    left, right = [[i] for i in range(n)], [[i] for i in range(n)]
+    left, right = _couples(n)
     for done in range(rotations):
         for _ in range(1000 * n):  # nobody returns to a former partner, so the trades can run out
             men = rng.choice(n, rng.randint(2, size + 1), replace=False).tolist()
-            if all(w not in left[m] for m, w in _moves(left, men)):
+            if _all_new(left, men):
                 break
         else:
             raise InputError(f"only {done} of {rotations} rotations were found among {n} men: ask for fewer")
         _trade(left, right, men)
     return left, right
+
+
+def _couples(n: int) -> Rankings:
+    """Man i and woman i list only each other."""
+    return [[i] for i in range(n)], [[i] for i in range(n)]
+
+
+def _all_new(left: list[list[int]], men: list[int]) -> bool:
+    """Whether a trade among these men would return none of them to a former partner."""
+    return all(w not in left[m] for m, w in _moves(left, men))
 
 
 def _moves(left: list[list[int]], men: list[int]) -> list[tuple[int, int]]:
@@ -201,7 +212,7 @@ def formula(clauses: Iterable[Iterable[int]], size: int = 2) -> Rankings:
             (first if min(row) < 0 else last).append(p)
         arcs += [(p, variables[-x - 1]) if x < 0 else (variables[x - 1], e) for x in row]
         n += 2 if p is e else 4
-    left, right = [[i] for i in range(n)], [[i] for i in range(n)]
+    left, right = _couples(n)
     for men in *first, *variables, *last:
         _trade(left, right, men)
     for (w, *_), (m, *_) in arcs:  # these two would block if his last rotation came before her first
@@ -210,9 +221,7 @@ def formula(clauses: Iterable[Iterable[int]], size: int = 2) -> Rankings:
     return left, right
 
 
-def hospitals(
-    residents: int, hospitals: int, choices: int = 15, seed: int = 0
-) -> tuple[list[list[int]], list[list[int]], None, list[int]]:
+def hospitals(residents: int, hospitals: int, choices: int = 15, seed: int = 0) -> HospitalMarket:
     """Residents list `choices` random hospitals, which rank their applicants at random.
 
     There are as many seats as residents, spread evenly.
@@ -226,8 +235,154 @@ def hospitals(
         while len(clash):  # draw again for those who list that hospital already
             left[clash, k] = rng.randint(hospitals, size=len(clash))
             clash = clash[(left[clash, :k] == left[clash, k, None]).any(axis=1)]
-    shuffled = rng.permutation(left.size)
-    applicants = shuffled[np.argsort(left.ravel()[shuffled], kind="stable")] // choices
-    right = np.split(applicants, np.cumsum(np.bincount(left.ravel(), minlength=hospitals))[:-1])
+    return _ranked_by_hospitals(left, rng.permutation(left.size), hospitals)
+
+
+def regional(residents: int, hospitals: int, seed: int = 0, noise: float = 0.0) -> HospitalMarket:
+    """Hospitals on a ring, which like least the residents who like them most.
+
+    A resident lists 8 of the 17 nearest hospitals. There are as many seats as residents, and about 0.6 rotations for
+    each resident.
+
+    Parameters
+    ----------
+    residents, hospitals : int
+        How many there are of each. The ring needs at least 17 hospitals.
+    seed : int
+        Names the market.
+    noise : float
+        The deviation of a hospital's opinion of a resident, in places of that resident's list.
+
+    Returns
+    -------
+    left, right, None, seats
+        The residents' lists, the hospitals' lists, no capacities for the residents, and those of the hospitals.
+
+    Examples
+    --------
+    >>> left, right, _, seats = regional(60, 20, seed=1)
+    >>> len(left[0]), seats[0]
+    (8, 3)
+    """
+    listed, reach = 8, 8  # the length of a resident's list; how far it reaches to either side of home
+    nearby = 2 * reach + 1
+    _amount("noise", noise)
+    rng = _random(seed)
+    home = np.arange(whole("residents", residents, 1)) % whole("hospitals", hospitals, nearby)
+    offsets = rng.rand(residents, nearby).argsort(axis=1)[:, :listed] - reach
+    left = (home[:, None] + offsets) % hospitals
+    tie_break = 1e-6
+    dislike = (noise + tie_break) * rng.standard_normal(left.shape) - np.arange(listed)
+    return _ranked_by_hospitals(left, dislike.ravel().argsort(), hospitals)
+
+
+def _ranked_by_hospitals(left: Array, best_first: Array, hospitals: int) -> HospitalMarket:
+    """Each hospital ranks its applications as they stand in `best_first`, which has indices into the flat `left`."""
+    residents, choices = left.shape
+    applied_to = left.ravel()
+    by_hospital = best_first[np.argsort(applied_to[best_first], kind="stable")]
+    ends = np.cumsum(np.bincount(applied_to, minlength=hospitals))
+    right = np.split(by_hospital // choices, ends[:-1])
     seats = np.bincount(np.arange(residents) % hospitals, minlength=hospitals)
     return left.tolist(), [row.tolist() for row in right], None, seats.tolist()
+
+
+def grid(side: int, seed: int = 0, rotations: int = 10) -> Rankings:
+    """`trades` among near neighbours on a torus, so that a rotation affects only its surroundings.
+
+    Parameters
+    ----------
+    side : int
+        The torus has `side`² men.
+    seed : int
+        Names the market.
+    rotations : int
+        How many trades are tried. One that would return a man to a former partner is skipped.
+
+    Returns
+    -------
+    left, right : list of list of int
+        The men's and the women's lists.
+
+    Examples
+    --------
+    >>> left, right = grid(5, seed=1)
+    >>> len(left)
+    25
+    """
+    rng = _random(seed)
+    left, right = _couples(whole("side", side, 1) ** 2)
+    for _ in range(whole("rotations", rotations)):
+        centre = rng.randint(side, size=2)
+        traders = rng.randint(2, 5)
+        spots = (centre + rng.randint(-2, 3, (traders, 2))) % side
+        men = list(dict.fromkeys((spots @ [side, 1]).tolist()))
+        if _all_new(left, men):
+            _trade(left, right, men)
+    return left, right
+
+
+def many_trades(parts: int, n: int, seed: int = 0, rotations: int = 10) -> Rankings:
+    """Several `trades` markets that share nobody, each with trades among two to four men.
+
+    Parameters
+    ----------
+    parts : int
+        The number of markets.
+    n, rotations : int
+        The men and the rotations of each.
+    seed : int
+        Names the market.
+
+    Returns
+    -------
+    left, right : list of list of int
+        The men's and the women's lists.
+
+    Examples
+    --------
+    >>> left, right = many_trades(3, 10, seed=1)
+    >>> len(left)
+    30
+    """
+    first_seed = 1000 * whole("seed", seed)
+    return _side_by_side(trades(n, first_seed + part, rotations, 4) for part in range(whole("parts", parts, 1)))
+
+
+def trades_and_chain(n: int, seed: int = 0, rotations: int = 10, chain: int = 10) -> Rankings:
+    """A `trades` market beside an easy one, whose poset is nearly a chain.
+
+    Parameters
+    ----------
+    n, rotations : int
+        The men and the rotations of the `trades` market.
+    seed : int
+        Names the market.
+    chain : int
+        The men of the easy market. There, the more a man likes a woman, the less she likes him.
+
+    Returns
+    -------
+    left, right : list of list of int
+        The men's and the women's lists.
+
+    Examples
+    --------
+    >>> left, right = trades_and_chain(10, seed=1, chain=5)
+    >>> len(left)
+    15
+    """
+    distaste = _random(seed).rand(whole("chain", chain, 1), chain)
+    opposed = distaste.argsort(axis=1).tolist(), (-distaste.T).argsort(axis=1).tolist()
+    return _side_by_side([trades(n, seed, rotations, 4), opposed])
+
+
+def _side_by_side(markets: Iterable[Rankings]) -> Rankings:
+    """Separate marriage markets as one."""
+    left: list[list[int]] = []
+    right: list[list[int]] = []
+    for men, women in markets:
+        first_man, first_woman = len(left), len(right)
+        left += [[first_woman + woman for woman in row] for row in men]
+        right += [[first_man + man for man in row] for row in women]
+    return left, right
