@@ -1,12 +1,30 @@
 """What the library raises and warns of."""
 
 import difflib
+import inspect
+import warnings
 from collections.abc import Hashable, Iterable
 from numbers import Integral
 
+LONGEST_COMPARED = 100  # characters of a name; comparing two takes the square of their length
+
 
 class InputError(ValueError):
-    """Bad input. `who` is the (side, name) whose list or capacity is at fault, if there is one."""
+    """Bad input. The message names the cause and the place.
+
+    Parameters
+    ----------
+    message : str
+    who : (int, name), optional
+        The side, 0 for left and 1 for right, and the member whose list or capacity is at fault.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> rsm.Instance({"Ann": ["Nort"]}, {"North": ["Ann"]})
+    Traceback (most recent call last):
+    robustsm.errors.InputError: in the list of 'Ann' (left): 'Nort' is not on the right side (did you mean 'North'?)
+    """
 
     def __init__(self, message: str, who: tuple[int, Hashable] | None = None) -> None:
         super().__init__(message)
@@ -14,7 +32,7 @@ class InputError(ValueError):
 
 
 class UnstableError(InputError):
-    """The matching has a blocking pair."""
+    """The matching has a blocking pair, which the message names."""
 
 
 class InfeasibleError(InputError):
@@ -22,11 +40,21 @@ class InfeasibleError(InputError):
 
 
 class TooLargeError(InputError):
-    """The market is beyond what this method or picture can hold."""
+    """The market is beyond what this method or picture can hold. The message names a method that would fit."""
 
 
 class Notice(UserWarning):
     """The input was usable, but something was done to it that its owner should know."""
+
+
+def notify(message: str, category: type[Warning] = Notice) -> None:
+    """Warn at the line that called into the package, however deep in it the cause was found."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 def suggestion(name: object, names: Iterable[object]) -> str:
@@ -35,8 +63,8 @@ def suggestion(name: object, names: Iterable[object]) -> str:
     >>> suggestion("nort", ["North", "South"])
     " (did you mean 'North'?)"
     """
-    folded = {str(known)[:100].casefold(): known for known in names}  # comparing takes the square of the length
-    near = difflib.get_close_matches(str(name)[:100].casefold(), folded, n=1)
+    folded = {str(known)[:LONGEST_COMPARED].casefold(): known for known in names}
+    near = difflib.get_close_matches(str(name)[:LONGEST_COMPARED].casefold(), folded, n=1)
     return f" (did you mean {folded[near[0]]!r:.120}?)" if near else ""
 
 
@@ -49,5 +77,6 @@ def whole(name: str, value: object, least: int = 0) -> int:
 
 def one_of(name: str, value: object, choices: Iterable[str]) -> None:
     """An argument that must be one of a few words."""
-    if value not in (choices := list(choices)):
-        raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+    words = list(choices)
+    if value not in words:
+        raise InputError(f"{name} must be one of {', '.join(words)}, not {value!r}")

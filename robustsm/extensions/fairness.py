@@ -6,7 +6,6 @@ rank that anybody has.
 """
 
 import math
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -107,7 +106,7 @@ def fairest(
     if clock.stopped:
         error = KeyboardInterrupt if clock.stopped == "interrupt" else TimeoutError
         raise error(f"no stable matching with b at most {max_b} was found in time, but one may exist")
-    least = solve(poset, time_limit=max(0, clock.deadline - time.monotonic()))
+    least = solve(poset, time_limit=clock.remaining())
     hint = f": the least b is {least.b}" if least.optimal else ""
     raise InfeasibleError(f"no stable matching has b at most {max_b}{hint}")
 

@@ -1,6 +1,8 @@
-"""The time limit and the progress reports of a long computation."""
+"""The clocks: one for time limits and progress reports, and one for measuring a run."""
 
 import math
+import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,6 +11,59 @@ from numbers import Real
 from ..errors import InputError
 
 Progress = Callable[[float, int], None]
+REPORT_EVERY = 0.1  # seconds between two calls of `progress`
+LONGEST_LIMIT = 1e18  # seconds; a whole number beyond this might not fit a float
+
+# Windows counts CPU time in ticks of 10 ms or more, which is longer than most runs. So there the wall clock stands in.
+CPU_CLOCK = "perf_counter" if sys.platform == "win32" else "process_time"
+_cpu_clock: Callable[[], float] = getattr(time, CPU_CLOCK)
+
+
+def cpu_time() -> float:
+    """Seconds on the clock by which runs are measured. Only the difference of two readings has a meaning.
+
+    Returns
+    -------
+    float
+        The CPU time of all threads; on Windows, the wall clock. `CPU_CLOCK` names the function of `time` that is read.
+
+    Examples
+    --------
+    >>> started = cpu_time()
+    >>> cpu_time() >= started
+    True
+    """
+    return _cpu_clock()
+
+
+class Stopwatch:
+    """The wall clock, which stands still from a `pause` to its `resume`. Pauses may nest, and come from any thread."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._open_pauses = 0
+        self._paused_at = 0.0
+        self._left_out = 0.0
+
+    def pause(self) -> None:
+        with self._lock:
+            if self._open_pauses == 0:
+                self._paused_at = time.monotonic()
+            self._open_pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._open_pauses -= 1
+            if self._open_pauses == 0:
+                self._left_out += time.monotonic() - self._paused_at
+
+    def now(self) -> float:
+        with self._lock:
+            wall = self._paused_at if self._open_pauses else time.monotonic()
+            return wall - self._left_out
+
+
+STOPWATCH = Stopwatch()  # every time limit runs by it, and `jit` pauses it while it compiles
 
 
 class OutOfTime(Exception):
@@ -16,17 +71,47 @@ class OutOfTime(Exception):
 
 
 class Clock:
+    """The time limit and the progress reports of one long computation.
+
+    Parameters
+    ----------
+    time_limit : float, optional
+        Seconds of wall clock from now. Time spent compiling, in any thread, does not count.
+    progress : callable, optional
+        Gets the two arguments of `tick`, up to ten times a second.
+
+    Attributes
+    ----------
+    stopped : None, "time limit" or "interrupt"
+        What ended a `running` block early.
+
+    Examples
+    --------
+    >>> clock = Clock(time_limit=0)
+    >>> with clock.running():
+    ...     while True:
+    ...         clock.tick(best=7, bound=3)
+    >>> clock.stopped
+    'time limit'
+    """
+
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
             raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
-        self.progress, self.reported = progress, time.monotonic()
-        self.deadline = self.reported + (math.inf if time_limit is None else min(time_limit, 1e18))
+        now = STOPWATCH.now()
+        self.deadline = math.inf if time_limit is None else now + min(time_limit, LONGEST_LIMIT)
+        self.progress = progress
+        self.reported = now
         self.stopped: str | None = None
 
+    def remaining(self) -> float:
+        """The seconds left, which are infinite without a limit."""
+        return max(0.0, self.deadline - STOPWATCH.now())
+
     def tick(self, best: float, bound: int) -> None:
-        """To be called many times a second; ten of these calls reach `progress`."""
-        now = time.monotonic()
-        if self.progress and now >= self.reported + 0.1:
+        """Report progress if that is due, and raise `OutOfTime` at the limit. To be called many times a second."""
+        now = STOPWATCH.now()
+        if self.progress and now >= self.reported + REPORT_EVERY:
             self.reported = now
             self.progress(best, bound)
         if now >= self.deadline:
@@ -43,6 +128,32 @@ class Clock:
         except OutOfTime:
             self.stopped = "time limit"
         except KeyboardInterrupt:
-            if not partial and not self.progress and self.deadline == math.inf:
+            expects_partial = partial or self.progress or self.deadline < math.inf
+            if not expects_partial:
                 raise
             self.stopped = "interrupt"
+
+
+def stopped_lines(stopped: str | None) -> list[str]:
+    """What every result says if its search was stopped.
+
+    Parameters
+    ----------
+    stopped : None, "time limit" or "interrupt"
+        The result's `stopped`.
+
+    Returns
+    -------
+    list of str
+        One line, or none for a search that finished.
+
+    Examples
+    --------
+    >>> stopped_lines("interrupt"), stopped_lines(None)
+    (['Stopped by Ctrl-C before the search had finished.'], [])
+    """
+    if stopped is None:
+        return []
+    if stopped == "interrupt":
+        return ["Stopped by Ctrl-C before the search had finished."]
+    return ["Stopped by the time limit. To allow more time, raise time_limit (--time-limit on the command line)."]

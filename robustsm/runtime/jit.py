@@ -33,6 +33,12 @@ def interpret_tiny(seconds: float) -> None:
     _interpret_until = time.process_time() + seconds
 
 
+def compiled_only() -> None:
+    """From now on, never run a kernel as Python in this process. Whoever measures time calls this first."""
+    global _interpret_until
+    _interpret_until = 0.0
+
+
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the result on disk if there is anywhere to write."""
     dispatcher = numba.njit(**OPTIONS)(function)
