@@ -11,10 +11,11 @@ from . import reader
 from .cells.options import FORMATS, ROWS, ZERO, Options
 from .cells.source import FilePath
 from .documents import native
+from .template import write_template
 
 Words = str | Sequence[str] | None
 Numbers = int | str | Sequence[int | None] | None
-__all__ = ["FORMATS", "ROWS", "ZERO", "read", "write"]
+__all__ = ["FORMATS", "ROWS", "ZERO", "read", "write", "write_template"]
 
 
 def read(

@@ -11,7 +11,7 @@ from .cells import titles
 from .cells.names import BLANKS, Names, loose, number
 from .cells.options import Options
 from .cells.source import option, some
-from .raw_side import Draft
+from .raw_side import RawSide
 from .tables.header import TOP, Seen
 from .tables.layouts import Part
 from .tables.table import Table
@@ -22,7 +22,7 @@ _COUNT = re.compile(r"\d{1,4}( \D+)?")  # "2", or "2 students"
 def given(source: Any, options: Options) -> Part | Real | None:
     """The value of `left_capacity` or `right_capacity`: one number, a dict, a Series or a file."""
     if isinstance(source, Mapping):
-        return Draft("the capacities", lists={name: str(seats) for name, seats in source.items()})
+        return RawSide("the capacities", lists={name: str(seats) for name, seats in source.items()})
     if source is None or isinstance(source, Real):
         return source
     parts = detect.parts(source, "", False, options, "the capacities")
@@ -34,7 +34,7 @@ def given(source: Any, options: Options) -> Part | Real | None:
 
 def likelihood(part: Part) -> int:
     """Below 0 if a part has lists, 0 if nothing shows, and more as it looks more like capacities alone."""
-    if isinstance(part, Draft):
+    if isinstance(part, RawSide):
         return 3 * (not part.ranks and bool(part.capacity))
     top = Table(part.only(range(min(len(part.rows), TOP))).spaced(), Seen(), Options(), None)
     if top.places or any(map(titles.is_list, top.header)):
@@ -44,9 +44,9 @@ def likelihood(part: Part) -> int:
     return two + 2 * (titles.is_capacity(part.name) or (titled and top.width <= len(top.header)))
 
 
-def table(part: Part, members: Part, options: Options) -> Draft:
+def table(part: Part, members: Part, options: Options) -> RawSide:
     """A part that is known to hold names and capacities. `members` has those names, as people or on its lists."""
-    if isinstance(part, Draft):
+    if isinstance(part, RawSide):
         for name, value in part.lists.items():
             if value and (not isinstance(value, str) or number(value) is None):
                 raise InputError(f"{part.place(name)}: expected a capacity for {name!r}, since both sides are read")
@@ -54,7 +54,7 @@ def table(part: Part, members: Part, options: Options) -> Draft:
         part.lists, part.ranks = {name: [] for name in part.lists}, False
         return part
     seen = Seen(members)
-    if isinstance(members, Draft) and not members.label:
+    if isinstance(members, RawSide) and not members.label:
         seen.listed = seen.names
     sheet = Table(part.spaced(), seen, options, None)
     keys = sheet.keys(sheet.width) or {0: 0}
@@ -73,16 +73,16 @@ def table(part: Part, members: Part, options: Options) -> Draft:
     return draft
 
 
-def apply(side: Draft, seats: Draft | Real) -> None:
-    if isinstance(seats, Draft):
+def apply(side: RawSide, seats: RawSide | Real) -> None:
+    if isinstance(seats, RawSide):
         return side.take_seats(seats)
     side.seat_all([str(seats)] * len(side.lists))
 
 
-def owner(table: Draft, left: Draft, right: Draft, usual: Draft, options: Options) -> Draft:
+def owner(table: RawSide, left: RawSide, right: RawSide, usual: RawSide, options: Options) -> RawSide:
     """The side that a table of capacities is about: by its names, then its title, then its length."""
 
-    def fit(side: Draft) -> tuple[bool, bool, int, bool]:
+    def fit(side: RawSide) -> tuple[bool, bool, int, bool]:
         known = sum(map(Names(side.lists).__contains__, table.lists))
         return 2 * known > len(table.lists), table.title == side.title, known, known == len(side.lists)
 
@@ -95,7 +95,7 @@ def owner(table: Draft, left: Draft, right: Draft, usual: Draft, options: Option
     return usual
 
 
-def complete(side: Draft, other: Draft, second: bool, options: Options) -> None:
+def complete(side: RawSide, other: RawSide, second: bool, options: Options) -> None:
     """Look for capacities in the unused columns of a side that has none, and tell of gaps among those given."""
     if not side.capacity and not options["capacity_column"] and (second or len(side.lists) < len(other.lists)):
         _guess(side, len(other.lists), options)
@@ -103,7 +103,7 @@ def complete(side: Draft, other: Draft, second: bool, options: Options) -> None:
         options.notices.append(f"No capacity is given for {some(missing)} ({side.title} side), so it is 1.")
 
 
-def _guess(side: Draft, others: int, options: Options) -> None:
+def _guess(side: RawSide, others: int, options: Options) -> None:
     """Take the one spare column that holds seats beyond doubt. Otherwise name each that may hold them."""
     spare = [title for title, role in side.roles if role == "not read"] if side.roles else list(side.columns)
     unused = {t: side.columns[t]() for t in spare[:40] if t in side.columns and not titles.says(t, {"id", "code"})}

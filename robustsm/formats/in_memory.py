@@ -10,7 +10,7 @@ from ..errors import InputError
 from .cells.frames import as_grid, counts, is_pandas
 from .cells.grid import Grid
 from .cells.options import Options
-from .raw_side import Draft
+from .raw_side import RawSide
 from .reader import sides as read
 
 
@@ -50,13 +50,13 @@ def _from_one(left: list[list[Any]], right: list[list[Any]]) -> bool:
     return past and not any(0 in row[:1] or 0 in _unpadded(row, 0) for row in left + right)
 
 
-def _part(side: Any, label: str) -> Grid | Draft:
+def _part(side: Any, label: str) -> Grid | RawSide:
     if is_pandas(side):
         return as_grid(side, label)
     rows = side if isinstance(side, Mapping) else dict(enumerate(side)) if isinstance(side, list) else {"": None}
     if not all(isinstance(row, list | tuple) for row in rows.values()):
         raise InputError(f"{label} must be a DataFrame, a dict of lists or a list of lists")
-    return Draft(label, lists={name: list(row or ()) for name, row in rows.items()})
+    return RawSide(label, lists={name: list(row or ()) for name, row in rows.items()})
 
 
 def _lists(side: Any) -> Any:

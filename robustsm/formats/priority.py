@@ -10,7 +10,7 @@ from .cells import titles
 from .cells.names import BLANKS, Name, Names, flat, number, tidy
 from .cells.options import CHOICES, Options
 from .cells.source import option, some
-from .raw_side import Draft
+from .raw_side import RawSide
 from .tables.values import numbers
 
 _LOW = {"rank", "ranking", "position", "order", "lottery", "timestamp", "submitted"}
@@ -21,7 +21,7 @@ _ADVICE = (
 )
 
 
-def missing_side(side: Draft, options: Options) -> Draft:
+def missing_side(side: RawSide, options: Options) -> RawSide:
     """The other side, when it has no table of its own: everybody whom this one names."""
     if options["priority"] is None and not (side.across and side.across.ranks):
         starts = (part for name in side.lists for part in (name, *re.split(" [-=–] ", str(name))[:1]))
@@ -40,10 +40,10 @@ def missing_side(side: Draft, options: Options) -> Draft:
         f"{side.label}: the other side is taken to be the {len(names):,} names on these lists, "
         "so a misspelled one counts as a member."
     )
-    return Draft(side.label, layout="the names on the lists", ranks=False, lists={name: [] for name in names})
+    return RawSide(side.label, layout="the names on the lists", ranks=False, lists={name: [] for name in names})
 
 
-def settle(left: Draft, right: Draft, options: Options) -> None:
+def settle(left: RawSide, right: RawSide, options: Options) -> None:
     """Impose the order that was asked for, or say that one is needed. Rankings are never discarded for it."""
     for k, side, other in (1, right, left), (0, left, right):
         if any(side.lists.values()):
@@ -76,7 +76,7 @@ def _may_rank(title: str, cells: list[str], others: Names, options: Options) -> 
     )
 
 
-def _impose(side: Draft, other: Draft, options: Options) -> None:
+def _impose(side: RawSide, other: RawSide, options: Options) -> None:
     """Let each member of `side` rank those who list it, in the common order."""
     if options["priority"] == "lottery":  # as for ties, a ticket depends on the seed and the name alone
         drawn = sorted(other.lists, key=lambda name: hashlib.sha256(ascii((options.seed, str(name))).encode()).digest())
@@ -99,7 +99,7 @@ def _impose(side: Draft, other: Draft, options: Options) -> None:
     )
 
 
-def _by_column(priority: str, side: Draft, decimal: str | None) -> tuple[list[list[Name]], str]:
+def _by_column(priority: str, side: RawSide, decimal: str | None) -> tuple[list[list[Name]], str]:
     wanted, _, end = priority.rpartition(":") if priority.endswith((":low", ":high")) else (priority, "", "")
     title = next((title for title in side.columns if title.casefold() == wanted.strip().casefold()), None)
     if title is None:

@@ -24,7 +24,7 @@ def at(place: Callable[[], str]) -> Iterator[None]:
 
 
 @dataclass(eq=False)
-class Draft:
+class RawSide:
     label: str
     title: str = ""
     layout: str = ""
@@ -36,8 +36,14 @@ class Draft:
     where: dict[Name, Any] = field(default_factory=dict)
     roles: list[tuple[str, str]] = field(default_factory=list)  # each column's title and use
     columns: dict[str, Callable[[], list[str]]] = field(default_factory=dict)  # the unused ones, a cell a person
-    across: "Draft | None" = None  # the other side, as far as the same table tells of it
+    across: "RawSide | None" = None  # the other side, as far as the same table tells of it
     remedy: str = ""  # for pairs that only one side ranks
+    heading: str = ""  # the title of the column of names
+
+    @property
+    def details(self) -> dict[str, dict[Name, str]]:
+        """The columns that are neither names, choices nor capacities: each one's cells by name, under its title."""
+        return {title: dict(zip(self.lists, cells())) for title, cells in self.columns.items() if title != self.heading}
 
     def add(self, name: Name, choices: Any, where: Any) -> None:
         if name in self.lists:
@@ -68,7 +74,7 @@ class Draft:
             if value.casefold() not in BLANKS:
                 self.seat(name, value)
 
-    def take_seats(self, table: "Draft") -> None:
+    def take_seats(self, table: "RawSide") -> None:
         """Take over the capacities that another table gives for these people."""
         names = Names(self.lists)
         for entry, value in table.capacity.items():
@@ -93,7 +99,7 @@ class Draft:
         rows = (pieces(row, spaces) if isinstance(row, str) else flat(row) for row in self.lists.values())
         return set(chain.from_iterable(rows))
 
-    def resolve(self, other: "Draft", notices: list[str]) -> None:
+    def resolve(self, other: "RawSide", notices: list[str]) -> None:
         """Make every entry of the lists a name of the other side."""
         if (found := indexed(self.lists, list(other.lists))) is not None:
             self.lists = found
@@ -112,7 +118,7 @@ class Draft:
 class _Spelling(dict[Any, Any]):
     """From an entry as the file spells it to the member of a side, or None for a blank."""
 
-    def __init__(self, side: Draft) -> None:
+    def __init__(self, side: RawSide) -> None:
         self.side, self.names = side, Names(side.lists)
         self.blanks: list[str] = []
         self.padded: list[Name] = []

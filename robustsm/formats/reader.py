@@ -14,13 +14,13 @@ from .cells.grid import Grid
 from .cells.names import Names
 from .cells.options import Options
 from .cells.source import ASSUMED, file_name, option, some
-from .raw_side import Draft
+from .raw_side import RawSide
 from .tables import layouts
 from .tables.header import TOP
 from .tables.layouts import Part, both
 
 
-def market(sources: Sequence[Any], options: Options) -> tuple[Instance, list[Draft]]:
+def market(sources: Sequence[Any], options: Options) -> tuple[Instance, list[RawSide]]:
     """The market, and its sides as they were read."""
     collecting = gc.isenabled()
     gc.disable()  # it would walk every list read so far, again and again, and find no garbage
@@ -52,21 +52,21 @@ def _parts(sources: Sequence[Any], options: Options) -> list[Part]:
     return parts
 
 
-def sides(parts: list[Part], options: Options) -> list[Draft]:
+def sides(parts: list[Part], options: Options) -> list[RawSide]:
     """Both sides, with their capacities, and with lists that name each other."""
     given = [capacities.given(options[name], options) for name in ("left_capacity", "right_capacity")]
     grids = [part for part in [*parts, *given] if isinstance(part, Grid)]
     options.present["columns"] += [title for grid in grids for row in grid.rows[: 10 * TOP] for title in row[:1000]]
     options.check_titles(parts[0].label if parts else "the workbook")
     parts, extra = _divide(parts, options)
-    if len(parts) == 1 and isinstance(given[1], Grid | Draft) and options["priority"]:  # all we have of that side
+    if len(parts) == 1 and isinstance(given[1], Grid | RawSide) and options["priority"]:  # all we have of that side
         parts, given[1] = [parts[0], capacities.table(given[1], parts[0], options)], None
     left, right = drafts = _pair(parts, options)
     for side, seats in zip(drafts, given):
         if seats is not None:
             capacities.apply(side, seats if isinstance(seats, Real) else capacities.table(seats, side, options))
     for k, part in enumerate(extra):
-        table = capacities.table(part, Draft("", lists=left.lists | right.lists), options)
+        table = capacities.table(part, RawSide("", lists=left.lists | right.lists), options)
         capacities.owner(table, left, right, left if k < len(extra) - 1 else right, options).take_seats(table)
     for side, other in (left, right), (right, left):
         side.resolve(other, options.notices)
@@ -99,7 +99,7 @@ def _divide(parts: list[Part], options: Options) -> tuple[list[Part], list[Part]
     return [parts[k] for k in chosen], [parts[k] for k in extra]
 
 
-def _pair(parts: list[Part], options: Options) -> list[Draft]:
+def _pair(parts: list[Part], options: Options) -> list[RawSide]:
     """Both sides, each with what the other's table tells of it, and with distinct titles."""
     drafts = layouts.read(parts, options)
     if len(drafts) == 1:
@@ -119,7 +119,7 @@ def _pair(parts: list[Part], options: Options) -> list[Draft]:
     return drafts
 
 
-def _merge(told: Draft, side: Draft, options: Options) -> None:
+def _merge(told: RawSide, side: RawSide, options: Options) -> None:
     """Add to a side what the other side's table tells of it."""
     names = Names(list(side.lists))
     if absent := [name for name in told.lists if name not in names]:

@@ -7,14 +7,14 @@ from ...errors import InputError, suggestion
 from ..cells.names import Name, flat, loose, number, tidy
 from ..cells.source import some
 from ..cells.titles import FIRST, is_capacity, is_list, is_name, is_role, role, words
-from ..raw_side import Draft, at
+from ..raw_side import RawSide, at
 from .json_yaml import INTEGER, Tree
 
 VERSION = 1
 _KEYS = ("left", "right", "men", "women", "residents", "hospitals", "capacities", "format")
 
 
-def sides(tree: Tree, alone: bool, notices: list[str]) -> list[Draft]:
+def sides(tree: Tree, alone: bool, notices: list[str]) -> list[RawSide]:
     """Both sides of a market; or, unless the file is `alone`, perhaps one side or its capacities."""
     keys = list(tree.root) if isinstance(tree.root, dict) else []
     found = [key for key in keys if is_role(str(key))]
@@ -77,12 +77,12 @@ def _first_index(tree: Tree, keys: list[str], notices: list[str]) -> int:
     return 1
 
 
-def _side(tree: Tree, content: Any, keys: tuple[str, ...], first: int) -> Draft:
+def _side(tree: Tree, content: Any, keys: tuple[str, ...], first: int) -> RawSide:
     if not isinstance(content, dict | list):
         raise InputError(f"{tree.place(*keys)}: a side must give each name a list, not be {content!r:.40}")
     entries = list(content.items() if isinstance(content, dict) else enumerate(content))
     title = role(keys[0]) if keys else ""
-    draft = Draft(tree.label, title, tree.kind, lambda key: tree.place(*keys, key), ranks=not entries)
+    draft = RawSide(tree.label, title, tree.kind, lambda key: tree.place(*keys, key), ranks=not entries)
     for key, entry in entries:
         with at(lambda: draft.locate(key)):  # noqa: B023
             name, choices, capacity = _person(key, entry, isinstance(content, list), first)
@@ -130,15 +130,15 @@ def _choices(entry: Any, name: Name) -> list[Any] | str:
     return entry
 
 
-def _capacities(tree: Tree, content: dict[Any, Any], keys: tuple[str, ...]) -> Draft:
-    table = Draft(tree.label, "", tree.kind, lambda name: tree.place(*keys, name), ranks=False)
+def _capacities(tree: Tree, content: dict[Any, Any], keys: tuple[str, ...]) -> RawSide:
+    table = RawSide(tree.label, "", tree.kind, lambda name: tree.place(*keys, name), ranks=False)
     for name, value in content.items():
         table.add(name, [], name)
         table.seat(name, _text(value))
     return table
 
 
-def _with_capacities(tree: Tree, key: str, drafts: list[Draft]) -> list[Draft]:
+def _with_capacities(tree: Tree, key: str, drafts: list[RawSide]) -> list[RawSide]:
     """Capacities belong to the side that their key names, or else to the second."""
     content = tree.root[key]
     side = next((draft for draft in drafts if draft.title == role(key)), None)
@@ -159,7 +159,7 @@ def _with_capacities(tree: Tree, key: str, drafts: list[Draft]) -> list[Draft]:
     return drafts
 
 
-def _restore_integers(side: Draft, other: Draft) -> None:
+def _restore_integers(side: RawSide, other: RawSide) -> None:
     """JSON's keys are all text. They stand for integers if the other side's lists have them as such."""
     texts = [name for name in side.lists if isinstance(name, str)]
     short = {old: text for old, text in zip(texts, tidy(texts)) if INTEGER.fullmatch(text)}

@@ -9,7 +9,7 @@ from typing import Any
 from ...errors import InputError
 from ..cells.names import Name, Names, flat, loose
 from ..cells.source import clean, option
-from ..raw_side import Draft, at
+from ..raw_side import RawSide, at
 from .text import lines
 
 MAX_PEOPLE = 50_000_000
@@ -34,7 +34,7 @@ def _titles(top: list[str]) -> int:
     return next((k for k, line in enumerate(top[:4]) if line.lstrip()[:1].isdigit()), 0)
 
 
-def sides(text: str, label: str, format: str, notices: list[str]) -> list[Draft]:
+def sides(text: str, label: str, format: str, notices: list[str]) -> list[RawSide]:
     """In format "hr" the second side's lines have a capacity; in "lists" no line has an ID."""
     content = [(i, line) for i, line in lines(text) if line]
     start = _titles([line for _, line in content[:4]])
@@ -98,8 +98,8 @@ def _first_id(halves: list[Lines], format: str) -> int | None:
     return first if format == "lists" or complete or not counting else None
 
 
-def _side(body: Lines, label: str, second: int) -> Draft:
-    draft, anyone = Draft(label, "", "numbered lines", lambda i: f"{label}, line {i}"), Names()
+def _side(body: Lines, label: str, second: int) -> RawSide:
+    draft, anyone = RawSide(label, "", "numbered lines", lambda i: f"{label}, line {i}"), Names()
     for i, line in body:
         parts = re.fullmatch(r"([0-9]{1,18})(?: ?: ?| |$|(?=\())(?:([^ :]+) ?:)?([^:]*)", line)
         with at(lambda: draft.locate(i)):  # noqa: B023
@@ -127,7 +127,7 @@ def first_entries(rows: Iterable[tuple[Name, list[Any]]], other: dict[Name, Any]
     return kinds
 
 
-def _has_capacities(left: Draft, right: Draft, glasgow: bool, notices: list[str]) -> bool:
+def _has_capacities(left: RawSide, right: RawSide, glasgow: bool, notices: list[str]) -> bool:
     """Marriage and hospital files have the same header, so the lists must tell them apart."""
     kinds, total = first_entries(right.lists.items(), left.lists), len(right.lists)
     choices, fewer = kinds["no number"] + kinds["returned"], len(left.lists) > total

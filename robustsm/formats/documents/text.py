@@ -8,7 +8,7 @@ from ...errors import InputError
 from ..cells.names import Names, flat, tidy
 from ..cells.source import clean
 from ..cells.titles import is_role, role
-from ..raw_side import Draft, at
+from ..raw_side import RawSide, at
 
 
 class _Line(NamedTuple):
@@ -25,7 +25,7 @@ def lines(text: str) -> list[tuple[int, str]]:
     return [(i, clean(re.sub(r"(^\s*#(?!\d)|\s#\s|^\s*//).*", "", line))) for i, line in numbered]
 
 
-def sides(text: str, label: str, alone: bool, notices: list[str]) -> list[Draft]:
+def sides(text: str, label: str, alone: bool, notices: list[str]) -> list[RawSide]:
     """The sides under the file's headings. Without headings it has two if it is `alone`, else one."""
     blocks = _blocks(text, label, notices)
     if alone and len(blocks) == 1 and not blocks[0][0]:
@@ -85,8 +85,8 @@ def _boundary(people: list[_Line], label: str) -> int:
     )
 
 
-def _side(title: str, people: list[_Line], label: str) -> Draft:
-    draft = Draft(label, title, "lines of text")
+def _side(title: str, people: list[_Line], label: str) -> RawSide:
+    draft = RawSide(label, title, "lines of text")
     for name, line in zip(tidy([line.name for line in people]), people):
         draft.add(name, line.choices, line.place)
         if line.capacity:

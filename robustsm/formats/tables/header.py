@@ -11,7 +11,7 @@ from ..cells import titles
 from ..cells.grid import Grid
 from ..cells.names import BLANKS, Names, loose, number, pieces
 from ..cells.source import option, some
-from ..raw_side import Draft
+from ..raw_side import RawSide
 
 TOP = 30  # the header is among this many rows
 STAMP = re.compile(r"\d{1,4}(?:[-/.年]|\. )\d{1,2}(?:[-/.月]|\. )\d{1,4}(?:[ T,日.].*)?|(?:.{0,20} )?\d\d?:\d\d.*")
@@ -23,7 +23,7 @@ Rows = list[list[str]]
 class Seen:
     """What the other side's file holds, before its layout is known."""
 
-    def __init__(self, part: Grid | Draft | None = None) -> None:
+    def __init__(self, part: Grid | RawSide | None = None) -> None:
         rows = part.rows if isinstance(part, Grid) else []
         rows = rows if any(len(row) > 1 for row in rows) else [[*row, *row[0].split()[1:]] for row in rows]
         start = next((i + 1 for i in range(len(rows[:TOP])) if _contrasts(rows, i)), 0)
@@ -32,13 +32,13 @@ class Seen:
 
     @cached_property
     def names(self) -> Names:
-        return Names(self.part.lists if isinstance(self.part, Draft) else (row[0] for row in self.rows if row[0]))
+        return Names(self.part.lists if isinstance(self.part, RawSide) else (row[0] for row in self.rows if row[0]))
 
     @cached_property
     def listed(self) -> Names:
         cells = set(chain.from_iterable(row[1:] for row in self.rows))
         cells.update(*[pieces(cell) for cell in cells if not cell.isalnum()])
-        return Names(self.part.mentions() if isinstance(self.part, Draft) else cells - {""})
+        return Names(self.part.mentions() if isinstance(self.part, RawSide) else cells - {""})
 
 
 def find_start(grid: Grid, seen: Seen, asked: str, notices: list[str]) -> tuple[list[str], int]:

@@ -11,7 +11,7 @@ from ..cells.grid import Grid
 from ..cells.names import BLANKS, loose, number, tidy
 from ..cells.options import CHOICES, Options
 from ..cells.source import option, some
-from ..raw_side import Draft
+from ..raw_side import RawSide
 from . import header
 from .header import STAMP, Seen
 
@@ -151,11 +151,11 @@ class Table:
         """Who the rows are, if the table or its name says so."""
         return titles.role(self.title(key)) or titles.role(self.grid.name)
 
-    def people(self, key: int) -> Draft:
+    def people(self, key: int) -> RawSide:
         """The side whose names are in column `key`, with its capacities and with empty lists."""
         if not self.rows:
             raise InputError(f"{self.label}: there is nobody below the header")
-        draft = Draft(self.label, self.role(key), locate=self.grid.place)
+        draft = RawSide(self.label, self.role(key), locate=self.grid.place, heading=self.title(key))
         for i, name in zip(self.body, tidy(self.column(key))):
             if name in draft.lists and not self.worded:
                 hint = f"For a row per pair, set {option('format', 'pairs')}; for a person per column, columns"
@@ -167,7 +167,7 @@ class Table:
             draft.seat_all(self.column(self.capacity_column))
         return draft
 
-    def account(self, draft: Draft, roles: dict[int, str], purpose: str) -> list[int]:
+    def account(self, draft: RawSide, roles: dict[int, str], purpose: str) -> list[int]:
         """Record the use of each column, give notice of those that have none, and return them."""
         roles = roles if self.capacity_column is None else {self.capacity_column: "capacity"} | roles
         unused = [j for j in range(self.width) if j not in roles and (self.cells[j] or self.title(j))]
@@ -177,6 +177,6 @@ class Table:
             self.options.notices.append(f"{self.label}: columns not taken for {purpose}: {some(ignored)}.")
         return unused
 
-    def keep(self, draft: Draft, columns: Iterable[int]) -> None:
+    def keep(self, draft: RawSide, columns: Iterable[int]) -> None:
         """Keep columns at hand, for priorities or capacities."""
         draft.columns = {self.title(j): partial(self.column, j) for j in columns if self.title(j)}

@@ -11,7 +11,7 @@ from ...runtime.jit import Array
 from ..cells import titles
 from ..cells.names import BLANKS, Name, number
 from ..cells.source import option
-from ..raw_side import Draft
+from ..raw_side import RawSide
 from .table import Table
 
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
@@ -66,7 +66,7 @@ class Values:
         labels = bool(title) or all(number(cell) is None for cell in self.first)
         self.values = numbers(cells, place, table.options["decimal"] or ("point" if table.grid.typed else None), labels)
 
-    def fill(self, draft: Draft, owners: Array, chosen: Array, names: list[Name], side: int | None) -> str:
+    def fill(self, draft: RawSide, owners: Array, chosen: Array, names: list[Name], side: int | None) -> str:
         """Give the draft its lists, and say whether the values were scores or ranks."""
         options, values = self.table.options, self.values
         kind, zero = options.of("format", side), options.of("zero", side)

@@ -7,7 +7,7 @@ from ....errors import InputError
 from ...cells.grid import Grid
 from ...cells.options import Options
 from ...cells.source import option
-from ...raw_side import Draft
+from ...raw_side import RawSide
 from ..header import Seen
 from ..table import Table
 from .base import Given, Layout
@@ -19,13 +19,13 @@ from .spaced import Spaced
 
 LAYOUTS = (Choices, Matrix, Pairs, Columns, Spaced)
 FORMATS = {format for layout in LAYOUTS for format in layout.formats}
-Part = Grid | Draft
+Part = Grid | RawSide
 
 
-def read(parts: list[Part], options: Options) -> list[Draft]:
+def read(parts: list[Part], options: Options) -> list[RawSide]:
     """One or two sides. Every way to read one is tried with every way to read the other, and the best pair is read."""
     if not any(isinstance(part, Grid) for part in parts):
-        return [part for part in parts if isinstance(part, Draft)]
+        return [part for part in parts if isinstance(part, RawSide)]
     offers = [_offers(part, Seen(parts[1 - k] if parts[1:] else None), options, k) for k, part in enumerate(parts)]
     scored = [(_score(pair), pair) for pair in product(*offers)]
     (score, best), *rivals = sorted(scored, key=lambda item: item[0], reverse=True)
@@ -47,7 +47,7 @@ def read(parts: list[Part], options: Options) -> list[Draft]:
 
 
 def _offers(part: Part, seen: Seen, options: Options, side: int) -> list[Layout]:
-    if isinstance(part, Draft):
+    if isinstance(part, RawSide):
         return [Given(part)]
     table = Table(part, seen, options, side)
     return [reading for layout in LAYOUTS for reading in layout.offers(table)]

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...cells.names import Names, number
 from ...cells.source import option
-from ...raw_side import Draft
+from ...raw_side import RawSide
 from ..table import Table
 
 CHANCE = 0.8  # numbers name the other side by chance more easily than words do
@@ -34,10 +34,10 @@ class Layout:
         """
         raise NotImplementedError
 
-    def read(self, others: Names | None) -> Draft:
+    def read(self, others: Names | None) -> RawSide:
         raise NotImplementedError
 
-    def confirm(self, other: "Layout", draft: Draft, opposite: Draft) -> None:
+    def confirm(self, other: "Layout", draft: RawSide, opposite: RawSide) -> None:
         """Raise any doubt that shows only once both sides are read."""
 
     def settle(self, rival: "Layout") -> str:
@@ -68,15 +68,15 @@ class Given(Layout):
 
     asked, header = False, list[str]()
 
-    def __init__(self, draft: Draft) -> None:
+    def __init__(self, draft: RawSide) -> None:
         self.draft, self.names, self.role = draft, Names(draft.lists), draft.title
 
     @cached_property
     def listed(self) -> list[Any]:
-        return sorted(Draft("", lists=dict(islice(self.draft.lists.items(), 100))).mentions(), key=str)[:500]
+        return sorted(RawSide("", lists=dict(islice(self.draft.lists.items(), 100))).mentions(), key=str)[:500]
 
     def fit(self, others: Names | None) -> float:
         return bool(others and others.share(self.listed) >= 0.5)
 
-    def read(self, others: Names | None) -> Draft:
+    def read(self, others: Names | None) -> RawSide:
         return self.draft

@@ -10,7 +10,7 @@ from ...cells import titles
 from ...cells.names import Names, number, pieces
 from ...cells.source import option, some
 from ...documents.numbered import first_entries
-from ...raw_side import Draft, at
+from ...raw_side import RawSide, at
 from ..table import Table
 from .base import CHANCE, Layout, weight
 
@@ -114,7 +114,7 @@ class Choices(Layout):
         end = next((j for j in range(last + 1, len(table.header)) if table.title(j)), table.width)
         return [*columns, *range(last + 1, end)]
 
-    def read(self, others: Names | None) -> Draft:
+    def read(self, others: Names | None) -> RawSide:
         table, draft, known = self.table, self.table.people(self.key), others or self._recurring()
         columns, unclear = self._columns(known, [j for j in self.free if table.title(j)], not others)
         choose = option(table.choosing)
@@ -145,7 +145,7 @@ class Choices(Layout):
         self._fill(draft, columns, whole and bool(others or "s" in table.title(columns[0]) or known.exact), known)
         return draft
 
-    def _fill(self, draft: Draft, columns: list[int], whole: bool, others: Names) -> None:
+    def _fill(self, draft: RawSide, columns: list[int], whole: bool, others: Names) -> None:
         # Hospitals' lists differ greatly in length, so a row must cost its own length, not the table's width.
         place = {j: n for n, j in enumerate(columns)}
         run = bool(columns) and columns == list(range(columns[0], columns[-1] + 1))
@@ -170,7 +170,7 @@ class Choices(Layout):
         table.notices.append(f"{place} was taken for capacities. If it is not, add a header.")
         return True
 
-    def confirm(self, other: Layout, draft: Draft, opposite: Draft) -> None:
+    def confirm(self, other: Layout, draft: RawSide, opposite: RawSide) -> None:
         """Without a header and with numbers for names, a capacity could pass for a first choice."""
         rows = draft.lists.items()
         if self.table.header or self.asked or not all(isinstance(r, list) and r and weight(r[:1]) < 1 for _, r in rows):

@@ -13,7 +13,7 @@ from ....runtime.jit import Array
 from ...cells import titles
 from ...cells.names import BLANKS, Name, Names, number, tidy
 from ...cells.source import option
-from ...raw_side import Draft
+from ...raw_side import RawSide
 from ..table import Table
 from ..values import Values
 from .base import CHANCE, Layout, likeness, weight
@@ -99,9 +99,9 @@ class Matrix(Layout):
         rows = ({self.labels[j]: c for j, c in enumerate(row) if c and j in self.labels} for row in self.table.rows)
         return bool(self.question) and all(row.get(cell) == name for row in rows for name, cell in row.items())
 
-    def read(self, others: Names | None) -> Draft:
+    def read(self, others: Names | None) -> RawSide:
         table, header = self.table, self.table.grid.place(self.table.start - 1)
-        across = Draft(table.label, locate=lambda j: f"{header}, column {j + 1}", ranks=False)
+        across = RawSide(table.label, locate=lambda j: f"{header}, column {j + 1}", ranks=False)
         for column, name in zip(self.labels, tidy(list(self.labels.values()))):
             if not name:
                 raise InputError(f"{header}: column {column + 1} has values but no name")
@@ -156,7 +156,7 @@ class Matrix(Layout):
                     f"others. If it is none, delete it, or for a row set {option('footer_rows', '1')}."
                 )
 
-    def confirm(self, other: Layout, draft: Draft, opposite: Draft) -> None:
+    def confirm(self, other: Layout, draft: RawSide, opposite: RawSide) -> None:
         if not isinstance(other, Matrix) or not opposite.across:
             return
         if self.turned and other.turned and not self.table.options["rows"]:

@@ -13,7 +13,7 @@ from ...cells.grid import Grid
 from ...cells.names import Names, number, tidy
 from ...cells.options import CHOICES
 from ...cells.source import option, some
-from ...raw_side import Draft
+from ...raw_side import RawSide
 from ..header import TOP
 from ..table import Table
 from ..values import Values, restarts
@@ -116,7 +116,7 @@ class Pairs(Layout):
         alike = likeness(chosen, others) if others else 1
         return alike and (weight(chosen) if others else 1) * (1.01 + 0.05 * alike)
 
-    def read(self, others: Names | None) -> Draft:
+    def read(self, others: Names | None) -> RawSide:
         table, a, b = self.table, self.a, self.b
         own, theirs = (table.find(CHOICES[k]) for k in (table.side or 0, not table.side))
         values = [*own[:1], *theirs[:1]] if own else self.values
@@ -155,9 +155,11 @@ class Pairs(Layout):
             )
         return draft
 
-    def _people(self, j: int) -> Draft:
+    def _people(self, j: int) -> RawSide:
         table, (names, index) = self.table, self.coded(j)
-        draft = Draft(table.label, titles.role(table.title(j)), locate=table.grid.place, open=True)
+        draft = RawSide(
+            table.label, titles.role(table.title(j)), locate=table.grid.place, open=True, heading=table.title(j)
+        )
         spellings: dict[str, str] = {}
         for name, k in zip(names, np.unique(index, return_index=True)[1].tolist()):
             if not name:
