@@ -1,6 +1,7 @@
 """Genc, Siala, Simonin and O'Sullivan, "Finding Robust Solutions to Stable Marriage", in plain Python.
 
 This file is for reading beside the paper: it has its order and its names, and imports nothing of robustsm.
+It covers Sections 2 to 4. The paper does not print its constraint model; ours are in solvers/cp.py and per_man.py.
 As there, the sides are of one size and the lists strict and complete. docs/paper.md leads to the fast code.
 
 >>> men = {"a": ["x", "y"], "b": ["y", "x"]}
@@ -14,6 +15,7 @@ As there, the sides are of one size and the lists strict and complete. docs/pape
 
 from collections.abc import Hashable, Iterable
 from functools import cache
+from heapq import nlargest
 from math import inf
 from random import Random
 
@@ -219,21 +221,47 @@ def mutation(poset: Poset, S: Subset, rng: Random) -> Subset:
     return remove(poset, S, rho) if rho in S else add(poset, S, rho)
 
 
-def genetic_algorithm(poset: Poset, rng: Random, cutoff: int = 10_000, size: int = 30, rate: float = 0.8) -> Subset:
-    """The best closed subset seen, once `cutoff` iterations have brought no better. Children replace parents."""
+def spin(bs: list[int], rng: Random, k: int) -> list[int]:
+    """The roulette wheel: k members, by number, each drawn in proportion to its fitness."""
+    return rng.choices(range(len(bs)), weights=fitness(bs), k=k)
+
+
+def spared(population: list[Subset], bs: list[int], protect: str) -> list[int]:
+    """Who may not mutate: "none", the fittest "one", or all "copies" of it."""
+    fittest = bs.index(min(bs))
+    copies = [k for k, S in enumerate(population) if population[fittest] == S]
+    return {"none": [], "one": [fittest], "copies": copies}[protect]
+
+
+def genetic_algorithm(
+    poset: Poset,
+    rng: Random,
+    cutoff: int = 10_000,
+    size: int = 30,
+    rate: float = 0.8,
+    replace: str = "parents",  # whom the children replace: their "parents", or the two "worst"
+    protect: str = "none",  # see `spared`
+    mutant: str = "uniform",  # how the member to mutate is drawn: "uniform", or by the "wheel"
+) -> Subset:
+    """The best closed subset seen, once `cutoff` iterations have brought no better."""
     cost = cache(lambda S: b(poset, S))
     population = [random_start(poset, rng) for _ in range(size)]
     best, idle = min(population, key=cost), 0
     while poset.V and idle < cutoff:
-        wheel = fitness([cost(S) for S in population])
-        i, j = rng.choices(range(size), weights=wheel, k=2)
-        if wheel.index(max(wheel)) not in (i, j):  # the fittest member is spared
-            population[i], population[j] = crossover(poset, population[i], population[j], rng)
+        bs = [cost(S) for S in population]
+        i, j = spin(bs, rng, 2)
+        if bs.index(min(bs)) not in (i, j):  # the fittest member is never a parent
+            children = crossover(poset, population[i], population[j], rng)
+            if replace == "worst":
+                i, j = nlargest(2, range(size), key=bs.__getitem__)
+            population[i], population[j] = children
         seen = [population[i], population[j]]
         if rng.random() < rate:
-            k = rng.randrange(size)
-            population[k] = mutation(poset, population[k], rng)
-            seen.append(population[k])
+            bs = [cost(S) for S in population]
+            k = spin(bs, rng, 1)[0] if mutant == "wheel" else rng.randrange(size)
+            if k not in spared(population, bs, protect):
+                population[k] = mutation(poset, population[k], rng)
+                seen.append(population[k])
         S = min(seen, key=cost)
         best, idle = (S, 0) if cost(S) < cost(best) else (best, idle + 1)
     return best

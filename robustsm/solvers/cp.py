@@ -1,17 +1,64 @@
-"""The constraint model. It is our own formulation of the paper's idea, in CP-SAT rather than Choco."""
+"""The constraint model. It is our own formulation of the paper's idea, in CP-SAT rather than Choco.
+
+It has three variables for each rotation. `per_man` has the authors' kind of model, with variables for every man.
+"""
 
 from collections.abc import Callable
 from itertools import count
 
 import numpy as np
 
+from ..errors import InputError
 from ..lattice.poset import Poset
 from ..lattice.rotations import NONE
 from ..runtime.jit import Array
 from ..supermatch.costs import critical, weights
 from ..supermatch.repair import movable
+from .per_man import memory_needed, per_man_model
 from .sat import Model
 from .search import Search
+
+BLOCK = 64  # rotations whose weights one sweep of the poset finds
+BYTES_PER_TERM = 64  # each term is held several times over, and a rotation has two constraints
+
+
+def cp(search: Search, *, presolve: bool = False, plain: bool = False, per_man: bool = False) -> None:
+    """Solve a constraint model with CP-SAT on one worker, for `solve(market, "cp", ...)`.
+
+    Parameters
+    ----------
+    search
+        The run, to which each better matching is offered.
+    presolve
+        Model only the pairs that can decide b.
+    plain
+        Search by clause learning alone, not with CP-SAT's defaults.
+    per_man
+        Use the authors' kind of model, which has variables for every man. It takes no `presolve`, and its search is
+        always `plain`.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> market = rsm.Instance(*rsm.generate.uniform(20, seed=1))
+    >>> rsm.solve(market, "cp", per_man=True).b == rsm.solve(market, "cp").b
+    True
+    """
+    poset = search.poset
+    if per_man and presolve:
+        raise InputError("per_man=True models every man, so it takes no presolve")
+    if per_man:
+        search.reserve("cp per_man=True", memory_needed(poset))
+        model = per_man_model(poset, search.check)
+    else:
+        pairs = critical(poset, search.check) if presolve else None
+        rows = len(poset) if pairs is None else min(len(pairs), len(poset))
+        search.reserve("cp", BYTES_PER_TERM * len(poset) * rows)
+        model = dense_model(poset, search.check, pairs)
+    x = model.solve(search.seed, search.consider, search.prove, plain or per_man)
+    assert x is not None, "every market has a stable matching"
+    search.consider(x)
+    search.prove(search.b)
 
 
 def dense_model(poset: Poset, check: Callable[[], None] = lambda: None, pairs: Array | None = None) -> Model:
@@ -19,34 +66,23 @@ def dense_model(poset: Poset, check: Callable[[], None] = lambda: None, pairs: A
 
     Only these `pairs` count, by default all that are not fixed.
     """
+    counted = ~poset.fixed if pairs is None else pairs
+    ends = np.unique(np.stack([poset.p[counted], poset.e[counted]], axis=1), axis=0)
+    producers = set(ends[:, 0].tolist())
+    eliminators = set(ends[:, 1].tolist())
+    used = np.unique(ends[ends != NONE])
+
     model = Model(poset, check)
-    ends = np.unique(np.stack([poset.p, poset.e], axis=1)[~poset.fixed if pairs is None else pairs], axis=0)
-    used, (producers, eliminators) = np.unique(ends[ends != NONE]), map(set, ends.T.tolist())
-    up, down = (dict(zip(used.tolist(), count(model.booleans(len(used))))) for _ in range(2))
+    up = dict(zip(used.tolist(), count(model.booleans(len(used)))))
+    down = dict(zip(used.tolist(), count(model.booleans(len(used)))))
     b = model.integer(1, max(movable(poset) - 1, 1))
-    for block in np.split(used, range(64, len(used), 64)):
+    for block in np.split(used, range(BLOCK, len(used), BLOCK)):
         for rho, w_up, w_down in zip(block.tolist(), weights(poset.forward, block), weights(poset.backward, block)):
             if rho in producers:
-                model.within(w_up, -1, b, when=[up[rho]])
+                model.within(w_up, -1, b, when=[up[rho]])  # w · x − 1 ≤ b
             if rho in eliminators:
-                model.within(-w_down, w_down.sum() - 1, b, when=[down[rho]])
+                model.within(-w_down, w_down.sum() - 1, b, when=[down[rho]])  # w · (1 − x) − 1 ≤ b
     for p, e in ends.tolist():
-        model.clause([side[rho] for side, rho in ((up, p), (down, e)) if rho != NONE])
+        model.clause([cheap[rho] for cheap, rho in ((up, p), (down, e)) if rho != NONE])
     model.minimise(b)
     return model
-
-
-def cp(search: Search, *, presolve: bool = False, plain: bool = False) -> None:
-    """Solve the dense model with CP-SAT on one worker.
-
-    presolve: model the undominated pairs only.
-    plain: search by clause learning alone, not with CP-SAT's defaults.
-    """
-    poset, pairs = search.poset, critical(search.poset, search.check) if presolve else None
-    rows = len(poset) if pairs is None else min(len(pairs), len(poset))
-    search.reserve("cp", 64 * len(poset) * rows)  # so many terms at most, each held several times over
-    model = dense_model(poset, search.check, pairs)
-    x = model.solve(search.seed, search.consider, search.prove, plain)
-    assert x is not None, "every market has a stable matching"
-    search.consider(x)
-    search.prove(search.b)

@@ -1,14 +1,28 @@
 """The baseline of the searches: verify every stable matching."""
 
 from .search import Search
-from .subsets import b_of, cost_of, prepare, verified_b
+from .subsets import b_at, tables_for
 
 
 def enumeration(search: Search, *, presolve: bool = False) -> None:
-    """A baseline: verify every stable matching. If it ends, its `evaluations` are their number."""
-    _, _, costs, ends, reach = prepare(search, "enumerate", presolve)
+    """Verify every stable matching, for `solve(market, "enumerate")`. If it ends, `evaluations` is their number.
+
+    Parameters
+    ----------
+    search
+        The run, to which each matching is offered.
+    presolve
+        Ignore the pairs that cannot decide b.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> rsm.solve(rsm.Instance(*rsm.generate.cyclic(5)), "enumerate").evaluations
+    5
+    """
+    tables = tables_for(search, "enumerate", presolve)
     for x in search.poset.indicators():
         search.evaluations += 1
-        search.offer(x, b_of(cost_of(costs, x)) if presolve else verified_b(ends, reach, x))
+        search.offer(x, b_at(tables, x))
         search.check()
     search.prove(search.b)

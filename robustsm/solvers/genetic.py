@@ -1,33 +1,45 @@
-"""The genetic algorithm of Section 4."""
+"""The genetic algorithm of Section 4.1, compiled. `paper.genetic_algorithm` is the same in plain Python."""
 
 from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from ..errors import InputError, one_of, whole
-from ..runtime.jit import Array, kernel
+from ..lattice.poset import Poset
+from ..lattice.rotations import NONE
+from ..runtime.jit import Array, kernel, paced
 from ..supermatch.costs import INFINITE
+from . import subsets
 from .search import Search
-from .subsets import (
-    NEVER,
-    PAUSE,
-    Pauses,
-    Run,
-    add,
-    b_of,
-    below,
-    copy_into,
-    cost_of,
-    follow,
-    prepare,
-    random_start,
-    record,
-    verified_b,
-)
+from .subsets import NEVER, PAUSE, Known, Pauses, Tables, add, below, copy_into
 
 FITNESS = ["range", "ratio", "literal"]
-RATIO, LITERAL = 1, 2
+RANGE, RATIO, LITERAL = range(3)
+PROTECT = ["none", "one", "copies"]
+NOBODY, ONE, COPIES = range(3)
+
+
+class Settings(NamedTuple):
+    """The options of `ga`, as its kernel reads them."""
+
+    cutoff: int
+    size: int
+    mutation: float
+    replaces_worst: bool
+    fitness: int
+    selects: bool
+    protect: int
+    mutant_by_wheel: bool
+
+
+class Population(NamedTuple):
+    """A row for each member. Copies of one closed subset have the same key."""
+
+    members: Array
+    b: Array
+    key: Array
 
 
 def ga(
@@ -39,38 +51,174 @@ def ga(
     replace: str = "parents",
     fitness: str = "range",
     selection: bool = True,
+    protect: str = "none",
+    mutant: str = "uniform",
     presolve: bool = True,
 ) -> None:
-    """The genetic algorithm. It ends after `cutoff` iterations without improvement.
+    """The genetic algorithm, which `solve(market, "ga", ...)` runs. It returns the best matching that it ever saw.
 
-    mutation: the probability that an iteration mutates a random member.
-    replace: children take the places of their "parents", or of the two "worst" members.
-    fitness: over the population, (worst − b) / (worst − best) for "range", best / b for "ratio", and
+    Parameters
+    ----------
+    search
+        The run, to which each better matching is offered.
+    cutoff
+        The number of iterations without improvement that ends the run. Above 2⁶¹ it is taken as 2⁶¹.
+    mutation
+        The probability that an iteration mutates a member.
+    population
+        The number of members, at least 2.
+    replace
+        Children take the places of their "parents", or of the two "worst" members.
+    fitness
+        Over the population, (worst − b) / (worst − best) for "range", best / b for "ratio", and
         (b − best) / (worst − best) for "literal", which is b itself and so favours the worse members.
-    selection: without it there is no wheel and no crossover, only mutation: a baseline.
+        If all have one b, all are equally fit.
+    selection
+        Without it there are no parents and no crossover, only mutation: a baseline.
+    protect
+        Who is spared from mutation: "none", the first member with the least b ("one"), or all its "copies" too.
+    mutant
+        The member to mutate is drawn "uniform" at random, or by the roulette "wheel".
+    presolve
+        Ignore the pairs that cannot decide b. The steps stay the same.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> rsm.solve(rsm.Instance(*rsm.generate.uniform(100, seed=1)), "ga", population=10).b
+    48
     """
+    settings = _settings(cutoff, mutation, population, replace, fitness, selection, protect, mutant)
+    search.reserve(f"ga population={population}", settings.size * (len(search.poset) + 24))
+    subsets.follow(search, _evolution, *_start(search, settings, presolve), PAUSE)
+
+
+def variety(poset: Poset, iterations: int, seed: int = 0, **options: Any) -> list[int]:
+    """How many different matchings the population holds at the start, and after each iteration of a run of `ga`.
+
+    Parameters
+    ----------
+    poset
+        A poset with at least one rotation.
+    iterations
+        How many iterations to follow. The list is shorter if the cut-off comes first.
+    seed, **options
+        As for `solve(poset, "ga")`, but without `presolve`.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> poset = rsm.rotation_poset(rsm.Instance(*rsm.generate.uniform(100, seed=1)))
+    >>> variety(poset, 500, replace="worst", protect="copies")[-1]
+    1
+    """
+    search = Search(a=1, seed=seed, time_limit=None, progress=None)
+    search.poset = poset
+    defaults = {name: value for name, value in (ga.__kwdefaults__ or {}).items() if name != "presolve"}
+    settings = _settings(**defaults | options)
+    tables, population, *rest = _start(search, settings, presolve=True)
+    best = np.zeros(len(poset), bool)
+    counts = []
+    for pauses, _ in enumerate(paced(_evolution, best, tables, population, *rest, 0), start=1):
+        if pauses >= settings.size:  # the kernel also pauses after making each first member
+            counts.append(len(set(population.key.tolist())))
+        if len(counts) > iterations:
+            break
+    return counts
+
+
+def _settings(
+    cutoff: int,
+    mutation: float,
+    population: int,
+    replace: str,
+    fitness: str,
+    selection: bool,
+    protect: str,
+    mutant: str,
+) -> Settings:
     one_of("replace", replace, ["parents", "worst"])
     one_of("fitness", fitness, FITNESS)
+    one_of("protect", protect, PROTECT)
+    one_of("mutant", mutant, ["uniform", "wheel"])
     if not (isinstance(mutation, Real) and 0 <= mutation <= 1):
         raise InputError(f"mutation is a probability, not {mutation!r}")
-    sizes = min(whole("cutoff", cutoff, 1), NEVER), min(whole("population", population, 2), NEVER)
-    search.reserve(f"ga population={population}", sizes[1] * (len(search.poset) + 16))
-    run, rng = prepare(search, "ga", presolve), np.random.default_rng(search.seed)
-    options = float(mutation), replace == "worst", FITNESS.index(fitness), bool(selection)
-    follow(search, _ga, run, rng, rng.integers(2**63, size=len(run.best)), *sizes, *options)
+    return Settings(
+        cutoff=subsets.iterations("cutoff", cutoff),
+        size=min(whole("population", population, 2), NEVER),
+        mutation=float(mutation),
+        replaces_worst=replace == "worst",
+        fitness=FITNESS.index(fitness),
+        selects=bool(selection),
+        protect=PROTECT.index(protect),
+        mutant_by_wheel=mutant == "wheel",
+    )
+
+
+def _start(search: Search, settings: Settings, presolve: bool) -> tuple[Tables, Population, Array, Settings, Generator]:
+    """The arguments of the kernel, with room for the population."""
+    rotations = len(search.poset)
+    tables = subsets.tables_for(search, "ga", presolve)
+    population = Population(
+        members=np.empty((settings.size, rotations), bool),
+        b=np.empty(settings.size, np.int64),
+        key=np.empty(settings.size, np.int64),
+    )
+    rng = np.random.default_rng(search.seed)
+    return tables, population, subsets.random_keys(rotations, rng), settings, rng
 
 
 @kernel
-def _draw(x: Array, rng: Generator) -> int:
-    members, n = np.empty(len(x), np.int64), 0
+def roulette_wheel(b: Array, fitness: int) -> Array:
+    """The running total of the members' fitness."""
+    low = high = b[0]
+    for value in b:  # faster than b.min() and b.max()
+        low = min(low, value)
+        high = max(high, value)
+    wheel = np.empty(len(b))
+    total = 0.0
+    for i in range(len(b)):
+        if fitness == RATIO or low == high:
+            total += low / b[i]
+        elif fitness == RANGE:
+            total += (high - b[i]) / (high - low)
+        else:
+            total += (b[i] - low) / (high - low)
+        wheel[i] = total
+    return wheel
+
+
+@kernel
+def spin(wheel: Array, rng: Generator) -> int:
+    """A member, drawn in proportion to its fitness."""
+    point = rng.random() * wheel[-1]
+    i = 0
+    while i < len(wheel) - 1 and wheel[i] <= point:
+        i += 1
+    return i
+
+
+@kernel
+def _random_rotation(x: Array, rng: Generator) -> int:
+    """One of the subset's rotations, or NONE if it is empty."""
+    count = 0
     for rho in range(len(x)):
-        members[n], n = rho, n + x[rho]
-    return members[below(n, rng)] if n else -1
+        count += x[rho]
+    if count == 0:
+        return NONE
+    to_skip = below(count, rng)
+    rho = -1
+    while to_skip >= 0:
+        rho += 1
+        to_skip -= x[rho]
+    return rho
 
 
 @kernel
 def crossover(arcs: Array, x: Array, y: Array, rng: Generator) -> tuple[int, int]:
-    from_x, from_y = _draw(x, rng), _draw(y, rng)
+    """Each of the two subsets gains a random rotation of the other. Returns those drawn from x and from y."""
+    from_x = _random_rotation(x, rng)
+    from_y = _random_rotation(y, rng)
     add(arcs, x, from_y)
     add(arcs, y, from_x)
     return from_x, from_y
@@ -78,91 +226,119 @@ def crossover(arcs: Array, x: Array, y: Array, rng: Generator) -> tuple[int, int
 
 @kernel
 def mutate(arcs: Array, x: Array, rng: Generator) -> int:
+    """A random rotation, which is returned, leaves the subset if it is in, and joins it if it is not."""
     rho = below(len(x), rng)
     if x[rho]:
-        x[rho] = False
-        for k in range(len(arcs)):
-            x[arcs[k, 1]] &= x[arcs[k, 0]]
+        subsets.remove(arcs, x, rho)
     else:
         add(arcs, x, rho)
     return rho
 
 
 @kernel
-def _wheel(b: Array, fitness: int) -> Array:
-    """The running total of the members' fitness."""
-    low, high, total, wheel = b[0], b[0], 0.0, np.empty(len(b))
-    for i in range(len(b)):  # faster than b.min() and b.max()
-        low, high = min(low, b[i]), max(high, b[i])
+def _fittest(b: Array) -> int:
+    """The first member with the least b."""
+    fittest = 0
     for i in range(len(b)):
-        lead = b[i] - low if fitness == LITERAL else high - b[i]
-        total += low / b[i] if fitness == RATIO or low == high else lead / (high - low)
-        wheel[i] = total
-    return wheel
+        if b[i] < b[fittest]:
+            fittest = i
+    return fittest
 
 
 @kernel
-def _spin(wheel: Array, rng: Generator) -> int:
-    point, i = rng.random() * wheel[-1], 0
-    while i < len(wheel) - 1 and wheel[i] <= point:
-        i += 1
-    return i
+def _two_worst(b: Array) -> tuple[int, int]:
+    """The two members with the greatest b; of equals, the earlier."""
+    worst, next_worst = (0, 1) if b[0] >= b[1] else (1, 0)
+    for i in range(2, len(b)):
+        if b[i] > b[worst]:
+            worst, next_worst = i, worst
+        elif b[i] > b[next_worst]:
+            next_worst = i
+    return worst, next_worst
 
 
 @kernel
-def _evaluate(run: Run, known: dict[int, int], keys: Array, x: Array) -> int:
-    """b, remembered under a 63-bit hash of the subset."""
-    key = 0
-    for rho in range(len(x)):
-        key ^= keys[rho] * x[rho]
-    if key not in known:
-        known[key] = b_of(cost_of(run.costs, x)) if len(run.costs.base) else verified_b(run.ends, run.reach, x)
-    return known[key]
+def _spared(i: int, b: Array, key: Array, protect: int) -> bool:
+    if protect == NOBODY:
+        return False
+    fittest = _fittest(b)
+    return bool(key[i] == key[fittest] if protect == COPIES else i == fittest)
 
 
 @kernel
-def _ga(
+def _enter(population: Population, place: int, x: Array, tables: Tables, keys: Array, known: Known) -> int:
+    """Put a subset into the population, and return its b, which is computed only if the subset is new."""
+    key = subsets.key_of(keys, x)
+    b = known.get(key, INFINITE)
+    if b == INFINITE:
+        b = known[key] = subsets.b_at(tables, x)
+    copy_into(population.members[place], x)
+    population.key[place] = key
+    population.b[place] = b
+    return b
+
+
+@kernel
+def _keep_better(best: Array, least: int, x: Array, b: int) -> int:
+    if b < least:
+        copy_into(best, x)
+    return min(b, least)
+
+
+@kernel
+def _evolution(
     stop: Array,
-    run: Run,
-    rng: Generator,
+    best: Array,
+    tables: Tables,
+    population: Population,
     keys: Array,
-    cutoff: int,
-    size: int,
-    mutation: float,
-    replace_worst: bool,
-    fitness: int,
-    selection: bool,
+    settings: Settings,
+    rng: Generator,
+    pause: int,
 ) -> Pauses:
-    arcs, best, costs, ends, reach = run
-    members, b = np.empty((size, len(best)), np.bool_), np.empty(size, np.int64)
-    known, least, idle, work, each = {-1: 0}, INFINITE, 0, 0, costs.step.size + ends.size + reach.size // 4 + size
-    for i in range(size):
-        copy_into(members[i], random_start(arcs, len(best), rng))
-        b[i] = _evaluate(run, known, keys, members[i])
-        least = record(best, least, members[i], b[i])
+    """Make the population, then select, cross and mutate until the cut-off. It pauses after `pause` entries read.
+
+    `best` is the best subset that ever entered the population, and `least` is its b.
+    """
+    arcs = tables.arcs
+    members, b, key = population
+    known = {-1: 0}  # no subset has this key; it tells Numba the types
+    least = INFINITE
+    for i in range(settings.size):
+        x = subsets.random_start(arcs, len(best), rng)
+        least = _keep_better(best, least, x, _enter(population, i, x, tables, keys, known))
         yield least, len(known) - 1
         if stop[0]:
             break
-    while idle < cutoff and not stop[0]:
-        before, fittest, wheel = least, int(b.argmin()), _wheel(b, fitness)
-        i, j = (_spin(wheel, rng), _spin(wheel, rng)) if selection else (fittest, fittest)
-        if i != fittest and j != fittest:
-            x, y = members[i].copy(), members[j].copy()
-            crossover(arcs, x, y, rng)
-            if replace_worst:
-                i = int(b.argmax())
-                b[i] = -1
-                j = int(b.argmax())
-            for place, child in (i, x), (j, y):
-                copy_into(members[place], child)
-                b[place] = _evaluate(run, known, keys, child)
-                least = record(best, least, child, b[place])
-        if rng.random() < mutation:
-            i = below(size, rng)
-            mutate(arcs, members[i], rng)
-            b[i] = _evaluate(run, known, keys, members[i])
-            least = record(best, least, members[i], b[i])
-        idle, work = (0, PAUSE) if least < before else (idle + 1, work + each)
-        if work >= PAUSE or idle >= cutoff:
+
+    x = np.empty_like(best)
+    y = np.empty_like(best)
+    idle = work = 0
+    work_of_one = tables.costs.step.size + subsets.work_of_verifying(tables) + settings.size
+    while idle < settings.cutoff and not stop[0]:
+        before = least
+        if settings.selects:
+            wheel = roulette_wheel(b, settings.fitness)
+            i = spin(wheel, rng)
+            j = spin(wheel, rng)
+            if _fittest(b) not in (i, j):  # the fittest member is never a parent
+                copy_into(x, members[i])
+                copy_into(y, members[j])
+                crossover(arcs, x, y, rng)
+                if settings.replaces_worst:
+                    i, j = _two_worst(b)
+                least = _keep_better(best, least, x, _enter(population, i, x, tables, keys, known))
+                least = _keep_better(best, least, y, _enter(population, j, y, tables, keys, known))
+
+        if rng.random() < settings.mutation:
+            i = spin(roulette_wheel(b, settings.fitness), rng) if settings.mutant_by_wheel else below(len(b), rng)
+            if not _spared(i, b, key, settings.protect):
+                copy_into(x, members[i])
+                mutate(arcs, x, rng)
+                least = _keep_better(best, least, x, _enter(population, i, x, tables, keys, known))
+
+        idle = 0 if least < before else idle + 1
+        work += work_of_one
+        if least < before or work >= pause or idle >= settings.cutoff:
             work = 0
             yield least, len(known) - 1

@@ -1,31 +1,29 @@
-"""The iterated local search of Section 4."""
+"""The iterated local search of Section 4.2, compiled. `paper.local_search` is the same in a dozen lines."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from ..errors import InputError, one_of, whole
+from ..errors import InputError, one_of
 from ..lattice.poset import Subset, subset
 from ..lattice.rotations import NONE
 from ..runtime.jit import Array, kernel
 from ..supermatch.costs import INFINITE, Costs
+from . import subsets
 from .search import Search
-from .subsets import (
-    NEVER,
-    PAUSE,
-    Pauses,
-    Run,
-    b_of,
-    below,
-    cost_of,
-    follow,
-    prepare,
-    random_start,
-    record,
-    shift,
-    verified_b,
-)
+from .subsets import PAUSE, Pauses, Tables, b_from, below, shift, verified_b
+
+
+class Settings(NamedTuple):
+    """The options of `ls`, as its kernel reads them."""
+
+    cutoff: int
+    restart: int
+    takes_first: bool
+    waits: bool
+    remembers: bool
 
 
 def ls(
@@ -35,24 +33,67 @@ def ls(
     restart: int = 50,
     neighbour: str = "best",
     stuck: str = "wait",
+    remember: bool = False,
     presolve: bool = True,
 ) -> None:
-    """Iterated local search. It ends after `cutoff` iterations without improvement.
+    """Iterated local search, which `solve(market, "ls", ...)` runs.
 
-    restart: iterations from one random start to the next.
-    neighbour: move to the "best" improving neighbour, or to the "first" in a random order.
-    stuck: at a local optimum, "wait" for the next restart, or "restart" at once.
+    Parameters
+    ----------
+    search
+        The run, to which each better matching is offered.
+    cutoff
+        The number of iterations without improvement that ends the run. Above 2⁶¹ it is taken as 2⁶¹.
+    restart
+        The number of iterations from one random start to the next.
+    neighbour
+        Move to the "best" improving neighbour, or to the "first" in a random order.
+    stuck
+        At a local optimum, "wait" for the next restart, or "restart" at once. Iterations that are spent waiting count
+        towards the cut-off, but take no time.
+    remember
+        Keep each b, as the GA does, so that evaluations are distinct matchings. The steps stay the same.
+    presolve
+        Ignore the pairs that cannot decide b. The steps stay the same.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> rsm.solve(rsm.Instance(*rsm.generate.uniform(100, seed=1)), "ls", remember=True).b
+    48
     """
     one_of("neighbour", neighbour, ["best", "first"])
     one_of("stuck", stuck, ["wait", "restart"])
-    limits = min(whole("cutoff", cutoff, 1), NEVER), min(whole("restart", restart, 1), NEVER)
-    run, rng = prepare(search, "ls", presolve), np.random.default_rng(search.seed)
-    follow(search, _ls, run, rng, *limits, neighbour == "first", stuck == "wait")
+    settings = Settings(
+        cutoff=subsets.iterations("cutoff", cutoff),
+        restart=subsets.iterations("restart", restart),
+        takes_first=neighbour == "first",
+        waits=stuck == "wait",
+        remembers=bool(remember),
+    )
+    tables = subsets.tables_for(search, "ls", presolve)
+    keys = subsets.random_keys(len(search.poset), np.random.default_rng(0))  # not the search's own random numbers
+    subsets.follow(search, _descents, tables, keys, settings, np.random.default_rng(search.seed))
 
 
 def frontier(arcs: Iterable[tuple[int, int]], S: Iterable[int], size: int) -> tuple[Subset, Subset]:
-    """L_s, the rotations that can leave S on their own, and N_s, those that can join it (Figure 3).
+    """The two sets of Figure 3.
 
+    Parameters
+    ----------
+    arcs
+        The arcs of a poset, each from an earlier rotation to a later one.
+    S
+        A closed subset.
+    size
+        The number of rotations.
+
+    Returns
+    -------
+    L_s, the rotations that can leave S on their own, and N_s, those that can join it.
+
+    Examples
+    --------
     >>> [sorted(part) for part in frontier([(0, 1), (0, 2)], {0, 1}, size=3)]
     [[1], [2]]
     """
@@ -60,66 +101,100 @@ def frontier(arcs: Iterable[tuple[int, int]], S: Iterable[int], size: int) -> tu
     links = np.array(list(arcs), np.int32).reshape(-1, 2)
     if links.size and not 0 <= links.min() <= links.max() < size:
         raise InputError(f"arcs must join rotations 0 to {size - 1}")
-    movable = movable_rotations(links, x)
-    return subset(movable & x), subset(movable & ~x)
+    free = flippable(links, x)
+    return subset(free & x), subset(free & ~x)
 
 
 @kernel
-def movable_rotations(arcs: Array, x: Array) -> Array:
-    movable = np.ones(len(x), np.bool_)
+def flippable(arcs: Array, x: Array) -> Array:
+    """Marks L_s and N_s: the rotations with no successor in the subset and no predecessor outside it."""
+    free = np.ones(len(x), np.bool_)
     for k in range(len(arcs)):
-        movable[arcs[k, 0]] &= not x[arcs[k, 1]]
-        movable[arcs[k, 1]] &= x[arcs[k, 0]]
-    return movable
+        earlier, later = arcs[k, 0], arcs[k, 1]
+        free[earlier] &= not x[later]
+        free[later] &= x[earlier]
+    return free
 
 
 @kernel
 def take(options: Array, n: int, rng: Generator) -> int:
     """Draw one of the first n options, and leave the others in the first n − 1 places."""
-    i = below(n, rng)
-    rho, options[i] = options[i], options[n - 1]
+    drawn = below(n, rng)
+    rho = options[drawn]
+    options[drawn] = options[n - 1]
     return rho
 
 
 @kernel
-def _flip(costs: Costs, x: Array, cost: Array, rho: int) -> None:
-    shift(cost, costs.step[rho], -1 if x[rho] else 1)
+def _flip(costs: Costs, x: Array, distances: Array, rho: int) -> None:
+    """Step to the neighbour that differs in ρ, and keep the distances up to date."""
+    shift(distances, costs.step[rho], -1 if x[rho] else 1)
     x[rho] = not x[rho]
 
 
 @kernel
-def _ls(stop: Array, run: Run, rng: Generator, cutoff: int, restart: int, first: bool, wait: bool) -> Pauses:
-    arcs, best, costs, ends, reach = run
-    least, idle, evaluations, work, presolved = INFINITE, 0, 0, 0, len(costs.base) > 0
-    each = len(costs.base) + ends.size + reach.size // 4
-    while idle < cutoff and not stop[0]:
-        x = random_start(arcs, len(best), rng)
-        cost = cost_of(costs, x)
-        b = b_of(cost) if presolved else verified_b(ends, reach, x)
-        evaluations, work = evaluations + 1, work + costs.step.size
-        for left in range(restart, -1, -1):  # the iterations left before the next restart
+def _descents(stop: Array, best: Array, tables: Tables, keys: Array, settings: Settings, rng: Generator) -> Pauses:
+    """Walk downhill from one random start after another.
+
+    x is where the walk stands; `b`, `distances` and `key` always belong to it. `best` has the b `least`.
+    """
+    arcs, costs, ends, reach = tables
+    presolved = len(costs.base) > 0
+    known = {-1: 0}  # no subset has this key; it tells Numba the types
+    least = INFINITE
+    idle = evaluations = work = 0
+    work_of_one = len(costs.base) + subsets.work_of_verifying(tables)
+    while idle < settings.cutoff and not stop[0]:
+        x = subsets.random_start(arcs, len(best), rng)
+        distances = subsets.distances_at(costs, x)
+        key = subsets.key_of(keys, x)
+        if settings.remembers and key in known:
+            b = known[key]
+        else:
+            b = b_from(distances) if presolved else verified_b(ends, reach, x)
+            evaluations += 1
+            if settings.remembers:
+                known[key] = b
+        work += costs.step.size
+
+        for until_restart in range(settings.restart, -1, -1):
             if b < least:
-                least, idle = record(best, least, x, b), 0
+                subsets.copy_into(best, x)
+                least = b
+                idle = 0
                 yield least, evaluations
-            if not left or idle >= cutoff:
+            if until_restart == 0 or idle >= settings.cutoff:
                 break
-            options, chosen, work = np.nonzero(movable_rotations(arcs, x))[0], NONE, work + len(arcs)
-            for n in range(len(options), 0, -1):
-                rho = take(options, n, rng)
-                _flip(costs, x, cost, rho)
-                there = b_of(cost) if presolved else verified_b(ends, reach, x)
-                _flip(costs, x, cost, rho)
-                evaluations, work = evaluations + 1, work + each
-                if there < b:
-                    b, chosen = there, rho
+
+            options = np.nonzero(flippable(arcs, x))[0]
+            chosen = NONE
+            work += len(arcs)
+            for untried in range(len(options), 0, -1):
+                rho = take(options, untried, rng)
+                key_there = key ^ keys[rho]
+                if settings.remembers and key_there in known:
+                    b_there = known[key_there]
+                else:
+                    _flip(costs, x, distances, rho)
+                    b_there = b_from(distances) if presolved else verified_b(ends, reach, x)
+                    _flip(costs, x, distances, rho)
+                    evaluations += 1
+                    if settings.remembers:
+                        known[key_there] = b_there
+                if b_there < b:
+                    b = b_there
+                    chosen = rho
+                work += work_of_one
                 if work >= PAUSE:
                     work = 0
                     yield least, evaluations
-                if stop[0] or (first and chosen != NONE):
+                if stop[0] or (settings.takes_first and chosen != NONE):
                     break
-            if chosen == NONE or stop[0]:
-                idle += left if wait else 1
+
+            if chosen == NONE or stop[0]:  # a local optimum
+                idle += until_restart if settings.waits else 1
                 break
-            _flip(costs, x, cost, chosen)
+            _flip(costs, x, distances, chosen)
+            key ^= keys[chosen]
             idle += 1
     yield least, evaluations

@@ -1,8 +1,8 @@
 """What the searches over closed subsets share: a random start, and the b of a subset.
 
-Without `presolve` they find b by the procedure of Section 3. With it they use the linear costs of the undominated
-pairs, which give the same b sooner, so a seed gives the same run either way. Their kernels are generators that
-pause at each improvement, and every few milliseconds, for the clock's sake.
+A closed subset is held as x, with a Boolean for each rotation. Without `presolve`, its b comes from the procedure of
+Section 3. With it, b comes from the linear costs of the undominated pairs. Those give the same b sooner, so a seed
+gives the same run either way.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,43 +11,69 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from ..errors import whole
+from ..lattice.poset import Poset
 from ..lattice.rotations import NONE
 from ..runtime.jit import Array, kernel, paced
 from ..supermatch.costs import INFINITE, Costs, critical
 from .search import Search
 
-PAUSE = 2_000_000  # array entries read between two pauses
+UP, DOWN = 0, 1
+PAUSE = 2_000_000  # a kernel pauses for the clock after reading so many array entries, which takes milliseconds
 NEVER = 2**61  # more iterations than any run reaches; the sum of two still fits a machine word
+BLOCK = 512  # rotations whose successors are found between two looks at the clock
 Pauses = Iterator[tuple[int, int]]  # at each pause, the least b and the number of evaluations so far
+Known = dict[int, int]  # the b of each subset met so far, under its key
 
 
-class Run(NamedTuple):
-    """What the kernels work on. With presolve, b comes from `costs`; without, those are empty."""
+class Tables(NamedTuple):
+    """The poset as the kernels see it. With presolve, `ends` and `reach` are empty; without it, `costs` are."""
 
-    arcs: Array
-    best: Array
+    arcs: Array  # of the Hasse diagram, in topological order
     costs: Costs
-    ends: Array = np.zeros((2, 0), np.int32)  # p and e of each non-fixed stable pair
-    reach: Array = np.zeros((2, 0, 0), bool)  # for each rotation, it and its successors; it and its predecessors
+    ends: Array = np.zeros((2, 0), np.int32)  # ends[UP] has p, and ends[DOWN] has e, of each non-fixed stable pair
+    reach: Array = np.zeros((2, 0, 0), bool)  # reach[UP, ρ] marks ρ and its successors; reach[DOWN, ρ] predecessors
 
 
-def prepare(search: Search, method: str, presolve: bool) -> Run:
-    poset, size = search.poset, len(search.poset)
-    pairs = critical(poset, search.check) if presolve else np.arange(0)
-    search.reserve(method, 8 * size * len(pairs) if presolve else 2 * size**2)
-    run = Run(poset.hasse, np.zeros(size, bool), Costs.of(poset, pairs, search.check))
+def iterations(name: str, value: object) -> int:
+    """An option that counts iterations, cut down to what a kernel can hold."""
+    return min(whole(name, value, 1), NEVER)
+
+
+def tables_for(search: Search, method: str, presolve: bool) -> Tables:
+    """The tables of one run, or `TooLargeError` if they would not fit."""
+    poset = search.poset
     if presolve:
-        return run
+        pairs = critical(poset, search.check)
+        search.reserve(method, 8 * len(poset) * len(pairs))
+        return Tables(poset.hasse, Costs.of(poset, pairs, search.check))
+    search.reserve(method, 2 * len(poset) ** 2)
+    no_costs = Costs.of(poset, np.arange(0))
+    ends = np.array([poset.p[~poset.fixed], poset.e[~poset.fixed]], np.int32)
+    return Tables(poset.hasse, no_costs, ends, _reach(poset, search.check))
+
+
+def _reach(poset: Poset, check: Callable[[], None]) -> Array:
+    size = len(poset)
     reach = np.empty((2, size, size + 1), bool)
-    for block in np.split(np.arange(size), range(512, size, 512)):
-        search.check()
-        reach[:, block] = poset.forward.table(block), poset.backward.table(block)
-    return run._replace(ends=np.array([poset.p[~poset.fixed], poset.e[~poset.fixed]], np.int32), reach=reach)
+    for block in np.split(np.arange(size), range(BLOCK, size, BLOCK)):
+        check()
+        reach[UP, block] = poset.forward.table(block)
+        reach[DOWN, block] = poset.backward.table(block)
+    return reach
 
 
-def follow(search: Search, steps: Callable[..., Pauses], run: Run, *options: object) -> None:
-    for b, search.evaluations in paced(steps, run, *options):
-        search.offer(run.best, b)
+def random_keys(rotations: int, rng: Generator) -> Array:
+    """63 random bits for each rotation. The key of a subset is the exclusive or of its rotations' keys."""
+    return rng.integers(2**63, size=rotations)
+
+
+def follow(search: Search, steps: Callable[..., Pauses], *arguments: object) -> None:
+    """Run a search's kernel. It keeps its best subset in `best`, and pauses at each improvement and for the clock."""
+    best = np.zeros(len(search.poset), bool)
+    for b, evaluations in paced(steps, best, *arguments):
+        search.evaluations = evaluations
+        search.offer(best, b)
         search.check()
 
 
@@ -57,76 +83,129 @@ def verified_b(ends: Array, reach: Array, x: Array) -> int:
 
     Pairs with the same p share their d_up, so it is found once for them all, as in the constraint model.
     """
-    held, n, d = np.empty(ends.shape[1], np.int32), 0, 1
-    for k in range(len(held)):
-        held[n], n = k, n + (((ends[0, k] == NONE) | x[ends[0, k]]) & ((ends[1, k] == NONE) | ~x[ends[1, k]]))
-    distance = np.full((2, len(x) + 1), INFINITE)
-    for side in range(2):
-        pairs = np.zeros(len(x) + 1, np.int32)
-        for k in held[:n]:
-            pairs[ends[side, k]] += 1
-        for rho in np.nonzero(pairs[:-1])[0]:
-            lost = 0
-            for sigma in range(len(x)):
-                lost += reach[side, rho, sigma] * pairs[sigma]
-            distance[side, rho] = lost
-    for k in held[:n]:
-        d = max(d, min(distance[0, ends[0, k]], distance[1, ends[1, k]]))
+    held = _held(ends, x)
+    d_up = _distances(ends[UP], reach[UP], held)
+    d_down = _distances(ends[DOWN], reach[DOWN], held)
+    d = 1
+    for pair in held:
+        d = max(d, min(d_up[ends[UP, pair]], d_down[ends[DOWN, pair]]))
     return d - 1
 
 
 @kernel
-def cost_of(costs: Costs, x: Array) -> Array:
-    cost = costs.base.copy()
+def _held(ends: Array, x: Array) -> Array:
+    """The pairs of the matching: those that are produced and not yet eliminated."""
+    held = np.empty(ends.shape[1], np.int32)
+    count = 0
+    for pair in range(len(held)):
+        produced = (ends[UP, pair] == NONE) | x[ends[UP, pair]]
+        remains = (ends[DOWN, pair] == NONE) | ~x[ends[DOWN, pair]]
+        held[count] = pair  # overwritten unless it counts: a branch here would be mispredicted too often
+        count += produced & remains
+    return held[:count]
+
+
+@kernel
+def _distances(rotation_of: Array, reach: Array, held: Array) -> Array:
+    """For each rotation of a held pair, how many held pairs have their rotation within its reach.
+
+    The last entry is the one that NONE points to. It stays infinite, as such a pair has no repair on this side.
+    """
+    rotations = len(reach)
+    pairs = np.zeros(rotations + 1, np.int32)
+    for pair in held:
+        pairs[rotation_of[pair]] += 1
+    distance = np.full(rotations + 1, INFINITE)
+    for rho in range(rotations):
+        if pairs[rho]:
+            lost = 0
+            for sigma in range(rotations):
+                lost += reach[rho, sigma] * pairs[sigma]
+            distance[rho] = lost
+    return distance
+
+
+@kernel
+def distances_at(costs: Costs, x: Array) -> Array:
+    """d_up of the undominated pairs, and then their d_down."""
+    distances = costs.base.copy()
     for rho in range(len(x)):
         if x[rho]:
-            shift(cost, costs.step[rho], 1)
-    return cost
+            shift(distances, costs.step[rho], 1)
+    return distances
 
 
 @kernel
-def shift(cost: Array, step: Array, sign: int) -> None:
-    for k in range(len(cost)):
-        cost[k] += sign * step[k]
+def shift(distances: Array, step: Array, sign: int) -> None:
+    """Update the distances for a rotation that joins the subset (sign 1) or leaves it (sign −1)."""
+    for k in range(len(distances)):
+        distances[k] += sign * step[k]
 
 
 @kernel
-def b_of(cost: Array) -> int:
-    pairs, d = len(cost) // 2, 1
+def b_from(distances: Array) -> int:
+    """b is the costliest pair's closer repair, without that pair itself."""
+    pairs = len(distances) // 2
+    d = 1
     for k in range(pairs):
-        d = max(d, min(cost[k], cost[pairs + k]))
+        d = max(d, min(distances[k], distances[pairs + k]))
     return d - 1
+
+
+@kernel
+def b_at(tables: Tables, x: Array) -> int:
+    """One evaluation, from scratch."""
+    if len(tables.costs.base):
+        return b_from(distances_at(tables.costs, x))
+    return verified_b(tables.ends, tables.reach, x)
+
+
+@kernel
+def work_of_verifying(tables: Tables) -> int:
+    """About how many entries `verified_b` reads."""
+    return tables.ends.size + tables.reach.size // 4
+
+
+@kernel
+def key_of(keys: Array, x: Array) -> int:
+    key = 0
+    for rho in range(len(x)):
+        key ^= keys[rho] if x[rho] else 0
+    return key
 
 
 @kernel
 def below(n: int, rng: Generator) -> int:
+    """A random whole number from 0 to n − 1."""
     return int(rng.random() * n)
 
 
 @kernel
 def add(arcs: Array, x: Array, rho: int) -> None:
-    """Add rho with its predecessors."""
-    if rho >= 0 and not x[rho]:
+    """Add ρ with its predecessors. One sweep against the topological order reaches them all."""
+    if rho != NONE and not x[rho]:
         x[rho] = True
         for k in range(len(arcs) - 1, -1, -1):
             x[arcs[k, 0]] |= x[arcs[k, 1]]
 
 
 @kernel
-def random_start(arcs: Array, size: int, rng: Generator) -> Array:
-    x = np.zeros(size, np.bool_)
-    add(arcs, x, below(size, rng))
+def remove(arcs: Array, x: Array, rho: int) -> None:
+    """Remove ρ with its successors. One sweep in the topological order reaches them all."""
+    x[rho] = False
+    for k in range(len(arcs)):
+        x[arcs[k, 1]] &= x[arcs[k, 0]]
+
+
+@kernel
+def random_start(arcs: Array, rotations: int, rng: Generator) -> Array:
+    """A random rotation with its predecessors."""
+    x = np.zeros(rotations, np.bool_)
+    add(arcs, x, below(rotations, rng))
     return x
 
 
 @kernel
-def copy_into(best: Array, x: Array) -> None:
+def copy_into(target: Array, x: Array) -> None:
     for rho in range(len(x)):  # a slice assignment takes seconds to compile
-        best[rho] = x[rho]
-
-
-@kernel
-def record(best: Array, least: int, x: Array, b: int) -> int:
-    if b < least:
-        copy_into(best, x)
-    return min(b, least)
+        target[rho] = x[rho]

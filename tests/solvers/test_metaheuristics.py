@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from markets import cases, family
 
 import robustsm as rsm
-from robustsm.solvers.genetic import FITNESS, _spin, _wheel
+from robustsm.solvers.genetic import FITNESS, spin, roulette_wheel
 from robustsm.solvers.local_search import frontier
 from robustsm.solvers.steps import Steps
 
@@ -110,8 +110,8 @@ def test_an_option_that_cannot_be_used_is_refused(example, option, message):
     ("fitness", "shares"), [("range", [0.6, 0.4, 0]), ("ratio", [4 / 7, 2 / 7, 1 / 7]), ("literal", [0, 0.25, 0.75])]
 )
 def test_the_wheel_follows_the_fitness(fitness, shares):
-    rng, wheel = np.random.default_rng(0), _wheel(np.array([1, 2, 4]), FITNESS.index(fitness))
-    drawn = Counter(_spin(wheel, rng) for _ in range(5000))
+    rng, wheel = np.random.default_rng(0), roulette_wheel(np.array([1, 2, 4]), FITNESS.index(fitness))
+    drawn = Counter(spin(wheel, rng) for _ in range(5000))
     assert [drawn[i] / 5000 for i in range(3)] == pytest.approx(shares, abs=0.03)
 
 
