@@ -57,6 +57,14 @@ class Stopwatch:
             if self._open_pauses == 0:
                 self._left_out += time.monotonic() - self._paused_at
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self.pause()
+        try:
+            yield
+        finally:
+            self.resume()
+
     def now(self) -> float:
         with self._lock:
             wall = self._paused_at if self._open_pauses else time.monotonic()

@@ -1,114 +1,233 @@
-"""Compiled kernels.
+"""Kernels: functions of arrays that Numba compiles.
 
-A cached kernel is checked against the source around it, so it may use kernels and tuples from other files.
-A kernel must also be valid Python with the same results, as the command runs it that way on a tiny input.
+Compiling takes seconds, and a small market only milliseconds. So a kernel that has never been compiled runs as plain
+Python for as long as that is the quicker way to an answer. Neither that nor compiling counts against a time limit.
+
+A kernel must give the same results as Python. One call of it is short, since the clock is looked at only between
+calls: a long search keeps its state in arrays, or is a generator run by `paced`.
 """
 
+import math
 import sys
+import threading
 import time
-import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache, partial
-from inspect import isgenerator, isgeneratorfunction
-from pathlib import Path
-from types import FunctionType
+from functools import cache, update_wrapper
+from inspect import isgeneratorfunction, signature
+from numbers import Number
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.core import event
+from numba.extending import typeof_impl
 from numpy.typing import NDArray
+
+from .clock import STOPWATCH
+from .code_cache import attach_cache
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
+
 OPTIONS = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}  # the last two compile faster
-TINY, TINY_SEARCH = 3000, 300  # array entries; a generator is a search, whose time may be exponential in them
-_interpret_until = 0.0
+SMALL = 50_000  # array entries in a call that may run as Python; 100 couples have about 30,000
+PATIENCE = 1.0  # CPU seconds for which one kernel runs as Python, which is about what compiling it takes
+ANNOUNCEMENT = "robustsm: compiling, which takes some seconds; later runs reuse the result"
+
+_may_interpret = True
+_dispatchers: set[Any] = set()  # Numba's object behind each kernel
 
 
-def interpret_tiny(seconds: float) -> None:
-    """For so many CPU seconds, run kernels on tiny inputs as Python rather than compile them. Not for timing."""
-    global _interpret_until
-    _interpret_until = time.process_time() + seconds
+class _ThisThread(threading.local):
+    interpreting = False  # whether a kernel is running as Python, as the kernels that it calls then do
 
 
-def compiled_only() -> None:
-    """From now on, never run a kernel as Python in this process. Whoever measures time calls this first."""
-    global _interpret_until
-    _interpret_until = 0.0
+_thread = _ThisThread()
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the result on disk if there is anywhere to write."""
-    dispatcher = numba.njit(**OPTIONS)(function)
-    if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
-        with suppress(RuntimeError):
-            dispatcher._cache = _Cache(function)
-        # Numba asks this what to call only if it has no code for the arguments, so warm calls pay nothing.
-        dispatcher._compile_for_args = partial(_choose, dispatcher, dispatcher._compile_for_args)
-    return cast(Function, dispatcher)
+    """Make a function a kernel. It may call other kernels, of any file.
+
+    Parameters
+    ----------
+    function : callable
+        A function of numbers, arrays and named tuples of them, in the subset of Python that Numba compiles.
+
+    Returns
+    -------
+    callable
+        The same function, but fast. It releases Python's lock, so threads can run it side by side.
+
+    Examples
+    --------
+    >>> @kernel
+    ... def first(values):
+    ...     return values[0]
+    >>> first(np.array([7, 8]))
+    7
+    """
+    return _kernel(function, OPTIONS)
 
 
-class _Cache(FunctionCache):
-    """Numba's cache, but a full disk costs only the time to compile again."""
+def lean_kernel(function: Function) -> Function:
+    """A `kernel` that allocates nothing, and so need not count references to the arrays that it passes on.
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file._source_stamp = _stamp(Path(function.__code__.co_filename).parent)
+    The counting can cost more than the work, in a small kernel that takes a tuple of many arrays. The option that
+    turns it off is private to Numba; without it, this is a plain kernel.
+    """
+    known_options = getattr(numba.core.cpu, "CPUTargetOptions", None)
+    return _kernel(function, OPTIONS | {"_nrt": False} if hasattr(known_options, "_nrt") else OPTIONS)
 
-    def save_overload(self, *entry: object) -> None:
+
+def _kernel(function: Function, options: dict[str, object]) -> Function:
+    return function if numba.config.DISABLE_JIT else cast(Function, Kernel(function, options))
+
+
+def compiled_only() -> None:
+    """From now on, never run a kernel as Python in this process.
+
+    Whoever measures time calls this first, and then runs the work once, so that it is compiled.
+    """
+    global _may_interpret
+    _may_interpret = False
+
+
+def interpret_tiny(seconds: float) -> None:
+    """Does nothing: small inputs are interpreted without being asked."""
+
+
+class Kernel:
+    """A function that runs as Python at first, and as compiled code from the moment when that pays."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, object] = OPTIONS) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
         try:
-            super().save_overload(*entry)
-        except OSError:
-            with suppress(OSError):  # the index is written first, and may now point to outdated code
-                Path(self._cache_file._index_path).unlink()
+            self.dispatcher = numba.njit(cache=True, **options)(function)
+        except RuntimeError:  # there is nowhere to write
+            self.dispatcher = numba.njit(**options)(function)
+        _dispatchers.add(self.dispatcher)
+        self._cache = attach_cache(self.dispatcher)
+        self._parameters = function.__code__.co_argcount
+        self._compiled = False
+        self._seconds_interpreted = 0.0
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if keywords or len(arguments) != self._parameters:
+            call = signature(self.py_func).bind(*arguments, **keywords)
+            call.apply_defaults()
+            arguments = call.args
+        if _thread.interpreting:
+            return self.py_func(*arguments)
+        if self._compiled:
+            return self.dispatcher(*arguments)
+        if self._python_is_quicker(arguments):
+            # Python keeps a sum of two int16 an int16, where Numba widens it. An overflow leaves the call to Numba.
+            with suppress(ArithmeticError):
+                return self._interpreted(arguments)
+        self._compile(arguments)
+        return self.dispatcher(*arguments)
+
+    def __reduce__(self) -> str:
+        """Pickle by name, as a function is."""
+        return self.py_func.__qualname__
+
+    def _python_is_quicker(self, arguments: tuple[Any, ...]) -> bool:
+        if not _may_interpret or self._seconds_interpreted >= PATIENCE:
+            return False
+        if isgeneratorfunction(self.py_func):  # once begun, it could not change to compiled code
+            return False
+        compiled_before = self._seconds_interpreted == 0 and self._cache is not None and self._cache.has_code()
+        return not compiled_before and _entries(arguments) <= SMALL
+
+    def _interpreted(self, arguments: tuple[Any, ...]) -> Any:
+        """The result by Python. Like a compiled call, this is never left half done, not even by Ctrl-C."""
+        backups = [(array, array.copy()) for array in _arrays(arguments) if array.flags.writeable]
+        started = time.thread_time()
+        try:
+            _thread.interpreting = True
+            with STOPWATCH.paused(), np.errstate(all="raise", under="ignore"):
+                return _unboxed(self.py_func(*arguments))
+        except BaseException:
+            for array, backup in backups:
+                array[...] = backup
+            raise
+        finally:
+            _thread.interpreting = False
+            self._seconds_interpreted += time.thread_time() - started
+
+    def _compile(self, arguments: tuple[Any, ...]) -> None:
+        """Compile for these arguments, or load from disk, which for the first kernel also starts Numba up."""
+        with STOPWATCH.paused():
+            self.dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        self._compiled = True
 
 
-@cache
-def _stamp(folder: Path) -> int:
-    """A checksum of the folder's source. Numba's own stamp covers the kernel's file alone."""
-    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.glob("*.py"))))
-
-
-def _choose(dispatcher: Any, compiled: Callable[..., Any], *arguments: object) -> Callable[..., Any]:
-    if not (isinstance(dispatcher._cache, _Cache) and dispatcher._cache._cache_file._load_index()):
-        tiny = TINY_SEARCH if isgeneratorfunction(dispatcher.py_func) else TINY
-        if time.process_time() < _interpret_until and _entries(arguments) <= tiny:
-            return lambda *arguments: _unboxed(_plain(dispatcher.py_func)(*arguments))
-        _announce()
-    return compiled(*arguments)
+@typeof_impl.register(Kernel)
+def _as_numba_sees_it(called: Kernel, context: object) -> Any:
+    """Let compiled code call a kernel."""
+    return numba.typeof(called.dispatcher)
 
 
 def _entries(value: object) -> float:
-    if isinstance(value, np.random.Generator):
-        return np.inf  # a random search runs long on any input
-    return sum(map(_entries, value)) if isinstance(value, tuple) else getattr(value, "size", 1)
+    """The size of an argument. That of a random generator is infinite: a random search runs long on any input."""
+    if isinstance(value, tuple):
+        return sum(map(_entries, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.size
+    return 1 if value is None or isinstance(value, Number) else math.inf
 
 
-@cache
-def _plain(function: Any) -> Callable[..., Any]:
-    """The function as Python, among Python copies of the kernels of its file."""
-    names = dict(function.__globals__)
-    for name, value in names.items():
-        if numba.extending.is_jitted(value):
-            names[name] = FunctionType(value.py_func.__code__, names, name, value.py_func.__defaults__)
-    return FunctionType(function.__code__, names)
+def _arrays(value: object) -> Iterator[Array]:
+    if isinstance(value, np.ndarray):
+        yield value
+    elif isinstance(value, tuple):
+        for part in value:
+            yield from _arrays(part)
 
 
 def _unboxed(value: Any) -> Any:
     """With Python's numbers for NumPy's, as compiled code returns them."""
-    if isgenerator(value):
-        return (_unboxed(step) for step in value)
-    if type(value) in (tuple, list):
+    if hasattr(value, "_make"):  # a named tuple
+        return value._make(map(_unboxed, value))
+    if isinstance(value, tuple | list):
         return type(value)(map(_unboxed, value))
     return value.item() if isinstance(value, np.generic) else value
 
 
+class _WhileCompiling(event.Listener):
+    """Numba tells this of every compilation, in any thread: also of one in mid-run, for arguments of a new type."""
+
+    def on_start(self, compilation: Any) -> None:
+        STOPWATCH.pause()
+        if compilation.data["dispatcher"] in _dispatchers:  # the rest of the program may use Numba too
+            _announce()
+
+    def on_end(self, compilation: Any) -> None:
+        STOPWATCH.resume()
+
+
+event.register("numba:compile", _WhileCompiling())
+
+
 @cache
 def _announce() -> None:
-    if sys.stderr and sys.stderr.isatty():  # the line is cleared first, as it may hold a progress bar
-        print("\r\033[Krobustsm: compiling, which takes some seconds; later runs reuse the result", file=sys.stderr)
+    """Tell whoever is waiting, once. Logs and notebooks that a program runs stay the same from run to run."""
+    if sys.stderr and sys.stderr.isatty():
+        clear_line = "\r\033[K"  # it may hold a progress bar
+        print(clear_line + ANNOUNCEMENT, file=sys.stderr)
+    elif _somebody_runs_a_notebook():
+        print(ANNOUNCEMENT, file=sys.stderr, flush=True)
+
+
+def _somebody_runs_a_notebook() -> bool:
+    """JupyterLab offers a cell its user's input. nbconvert, papermill and nbval have nobody to ask."""
+    try:
+        request = sys.modules["IPython"].get_ipython().get_parent()
+        return bool(request["content"]["allow_stdin"])
+    except (LookupError, AttributeError):  # not in Jupyter
+        return False
 
 
 def paced(generator: Callable[..., Iterator[Any]], *arguments: object) -> Iterator[Any]:

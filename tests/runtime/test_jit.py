@@ -2,27 +2,49 @@
 
 import json
 import os
-import pty
-import resource
 import subprocess
 import sys
+import threading
+from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
+import pytest
 from markets import case
 
 from robustsm import write
 from robustsm.cli import main
+from robustsm.runtime import clock, code_cache, jit
 
-# Runs command lines, each with the allowance that the command gives itself, and prints their answers.
+# Runs command lines with all the patience in the world, and prints their answers.
 FIRST_RUNS = """
 import json, sys, warnings
-from robustsm import cli, jit
+from robustsm import cli
+from robustsm.runtime import jit
 warnings.simplefilter("error", RuntimeWarning)
+jit.PATIENCE = 60
 for line in json.loads(sys.argv[1]):
-    jit.interpret_tiny(60)
     cli.main(line)
 """
-DOUBLE = "from robustsm.jit import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n\nprint(double(21))\n"
+HUNDRED_COUPLES = """
+import robustsm as rsm
+left, right = rsm.generate.uniform(100, 1)
+for market in rsm.Instance(left, right), rsm.Instance(left.tolist(), right.tolist()):
+    result = rsm.solve(market, time_limit=2)
+    print(result.b, result.optimal, result.report.b)
+"""
+DOUBLE = """
+from robustsm.runtime.jit import compiled_only, kernel
+compiled_only()
+
+@kernel
+def double(x):
+    return 2 * x
+
+print(double(21))
+"""
+unix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal or a limit on files")
 
 
 def python(cache, *arguments, **options):
@@ -31,7 +53,24 @@ def python(cache, *arguments, **options):
 
 
 def compiled(cache):
-    return [path.name for path in Path(cache).rglob("*.nb?")]
+    return sorted(Path(cache).rglob("*.nb?"))
+
+
+def double(x):
+    return 2 * x
+
+
+def count_and_square(calls, values):
+    calls[0] += 1
+    return values[0] * values[0]
+
+
+@pytest.fixture
+def new_install(tmp_path, monkeypatch):
+    """Kernels that are made from here on have nothing on disk, and may run as Python."""
+    monkeypatch.setattr(jit.numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(jit, "_may_interpret", True)
+    return tmp_path
 
 
 def test_the_first_solve_of_the_example_compiles_nothing(root, tmp_path):
@@ -40,34 +79,148 @@ def test_the_first_solve_of_the_example_compiles_nothing(root, tmp_path):
     assert compiled(tmp_path) == []
 
 
+def test_nor_do_a_hundred_couples_from_python(tmp_path):
+    done = python(tmp_path, "-c", HUNDRED_COUPLES)
+    assert (done.stdout, done.stderr) == ("48 True 48\n" * 2, "")
+    assert compiled(tmp_path) == []
+
+
 def test_interpreted_kernels_give_the_answers_of_compiled_ones(root, tmp_path, capsys):
+    jit.compiled_only()
     markets = [[str(root / "data/synthetic_hospitals" / name) for name in ("residents.csv", "hospitals.csv")]]
     for seed in range(30):
-        write(case(seed).market, path := tmp_path / f"{seed}.json")
+        path = tmp_path / f"{seed}.json"
+        write(case(seed).market, path)
         markets.append([str(path)])
     commands = [["solve"], ["solve", "--a", "2"], ["fairest"]]
     lines = [[*command, *files, "--json"] for files in markets for command in commands]
     first = python(tmp_path / "cache", "-c", FIRST_RUNS, json.dumps(lines))
     assert [main(line) for line in lines] == [0] * len(lines)
     assert (first.stdout, first.stderr) == tuple(capsys.readouterr())
-    assert not any(name.startswith(("rotations", "order", "costs")) for name in compiled(tmp_path / "cache"))
+    assert not any(path.name.startswith(("rotations", "order")) for path in compiled(tmp_path / "cache"))
 
 
-def test_the_library_compiles_and_tells_a_terminal_once(tmp_path):
-    (script := tmp_path / "double.py").write_text(DOUBLE)
+@pytest.mark.parametrize("reason", ["large input", "out of patience", "compiled only"])
+def test_a_kernel_is_python_until_compiling_pays_and_then_stays_compiled(new_install, monkeypatch, reason):
+    doubled = jit.Kernel(double)
+    assert doubled(np.ones(3)).sum() == 6 and not compiled(new_install)
+    size = jit.SMALL + 1 if reason == "large input" else 3
+    if reason == "out of patience":
+        monkeypatch.setattr(jit, "PATIENCE", 0)
+    if reason == "compiled only":
+        jit.compiled_only()
+    assert doubled(np.ones(size)).sum() == 2 * size and compiled(new_install)
+
+    monkeypatch.setattr(jit, "PATIENCE", 1)
+    monkeypatch.setattr(jit, "_may_interpret", True)
+    next_run = jit.Kernel(double)
+    assert next_run(np.ones(3)).sum() == 6 and next_run.dispatcher.stats.cache_hits
+
+
+def test_a_lean_kernel_takes_keywords_too(new_install):
+    jit.compiled_only()
+    calls = np.zeros(1, int)
+    assert jit.lean_kernel(count_and_square)(calls, values=np.array([3])) == 9 and calls[0] == 1
+
+
+def test_an_overflow_in_python_is_undone_and_left_to_compiled_code(new_install):
+    calls = np.zeros(1, int)
+    assert jit.Kernel(count_and_square)(calls, np.array([300], np.int16)) == 90_000
+    assert calls[0] == 1
+
+
+def test_compiling_in_any_thread_does_not_count_against_a_limit(new_install, monkeypatch):
+    wall = SimpleNamespace(seconds=0)
+    monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: wall.seconds))
+    monkeypatch.setattr(jit, "_announce", lambda: setattr(wall, "seconds", wall.seconds + 60))  # a slow compiler
+    jit.compiled_only()
+    doubled = jit.Kernel(double)
+    limit = clock.Clock(time_limit=2)
+    doubled(1)
+    worker = threading.Thread(target=doubled, args=[1.5])  # a new type, in mid-run
+    worker.start()
+    worker.join()
+    assert wall.seconds == 120 and limit.remaining() == pytest.approx(2)
+    wall.seconds += 3
+    assert limit.remaining() == 0
+
+
+@pytest.mark.parametrize("damage", ["emptied", "cut short", "one bit", "a folder"])
+def test_a_damaged_cache_is_a_miss(new_install, damage):
+    jit.compiled_only()
+    jit.Kernel(double)(21)
+    (path,) = compiled(new_install)
+    content = bytearray(path.read_bytes())
+    content[len(content) // 3] ^= 1
+    if damage == "a folder":
+        path.unlink()
+        path.mkdir()
+    else:
+        path.write_bytes({"emptied": b"", "cut short": content[:100], "one bit": content}[damage])
+    second, third = jit.Kernel(double), jit.Kernel(double)
+    assert second(21) == 42 and not second.dispatcher.stats.cache_hits
+    assert third(21) == 42 and bool(third.dispatcher.stats.cache_hits) == (damage != "a folder")
+
+
+def test_kernels_run_without_numbas_private_parts(new_install, monkeypatch):
+    assert code_cache.attach_cache(SimpleNamespace(_cache=SimpleNamespace(_cache_file="rearranged"))) is None
+    monkeypatch.setattr(jit, "attach_cache", lambda dispatcher: code_cache.attach_cache(object()))
+    doubled = jit.Kernel(double)
+    assert doubled(21) == 42
+    jit.compiled_only()
+    assert doubled(21) == 42 and compiled(new_install)
+
+
+@unix_only
+def test_a_terminal_is_told_of_the_wait_once(tmp_path):
+    import pty
+
+    script = tmp_path / "double.py"
+    script.write_text(DOUBLE, encoding="utf-8")
     screen, terminal = pty.openpty()
     assert [python(tmp_path, script, stderr=terminal).stdout for _ in range(2)] == ["42\n"] * 2
     os.write(terminal, b"end")
     assert os.read(screen, 1000).count(b"compiling") == 1 and compiled(tmp_path)
-    os.close(screen), os.close(terminal)
+    os.close(screen)
+    os.close(terminal)
 
 
+@contextmanager
+def jupyter_kernel():
+    manager, client = pytest.importorskip("jupyter_client.manager").start_new_kernel(kernel_name="python3")
+    try:
+        yield client
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+
+
+def test_jupyter_is_told_only_if_somebody_is_waiting():
+    in_a_thread = """
+from concurrent.futures import ThreadPoolExecutor
+from robustsm.runtime import jit
+jit._announce.cache_clear()
+ThreadPoolExecutor().submit(jit._announce).result()
+"""
+    with jupyter_kernel() as client:
+        for somebody in False, True:
+            messages = []
+            reply = client.execute_interactive(in_a_thread, allow_stdin=somebody, output_hook=messages.append)
+            assert reply["content"]["status"] == "ok"
+            assert any("compiling" in message["content"].get("text", "") for message in messages) == somebody
+
+
+@unix_only
 def test_a_cache_that_cannot_be_written_costs_no_answer_and_keeps_no_old_code(tmp_path):
-    def room_for_the_index_only():
+    import resource
+
+    def full_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (2500, 2500))
 
-    (script := tmp_path / "double.py").write_text(DOUBLE.replace("2 * x", "30 * x"))
+    script = tmp_path / "double.py"
+    script.write_text(DOUBLE.replace("2 * x", "30 * x"), encoding="utf-8")
     assert python(tmp_path, script).stdout == "630\n"
-    script.write_text(DOUBLE)
-    assert python(tmp_path, script, preexec_fn=room_for_the_index_only).stdout == "42\n"
+    script.write_text(DOUBLE, encoding="utf-8")
+    assert python(tmp_path, script, preexec_fn=full_disk).stdout == "42\n"
     assert python(tmp_path, script).stdout == "42\n"
+    assert len(compiled(tmp_path)) == 1

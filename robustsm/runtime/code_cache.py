@@ -1,0 +1,96 @@
+"""Compiled kernels on disk.
+
+Numba's own files fall short in three ways. They are checked against the kernel's file alone, though a kernel holds
+the code and the tuples that it uses from others. A damaged one ends every later run in an error. So does a full disk.
+Numba has no public way to change that, so this is the one place that uses its private parts.
+"""
+
+import hashlib
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+
+DIGEST_BYTES = 8
+
+
+class CodeCache:
+    """One kernel's code, in a file for each set of argument types. Numba calls `load`, `save` and `flush`.
+
+    A file's name has the stamp of the source, and its content begins with a checksum. So outdated code is never
+    opened, and a file that is damaged, or half written by this process or another, counts as missing.
+    """
+
+    def __init__(self, folder: Path, function: Callable[..., Any], dumps: Callable[[object], bytes]) -> None:
+        source = Path(function.__code__.co_filename)
+        self.folder = folder
+        self.dumps = dumps
+        self.kernel = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
+        self.current = f"{self.kernel}.{_stamp(source.parent)}"
+
+    def has_code(self) -> bool:
+        return bool(self._files(self.current))
+
+    def load(self, key: object) -> object:
+        """The code that was saved under the key, or None."""
+        with suppress(Exception):  # unpickling can raise anything
+            content = self._path(key).read_bytes()
+            checksum = content[:DIGEST_BYTES]
+            pickled = content[DIGEST_BYTES:]
+            if checksum == _digest(pickled):
+                saved_key, code = pickle.loads(pickled)
+                return code if saved_key == key else None
+        return None
+
+    def save(self, key: object, code: object) -> None:
+        """Keep the code if the disk lets us, and delete what was compiled from other source."""
+        pickled = self.dumps((key, code))
+        _delete(self._files(self.kernel) - self._files(self.current))
+        with suppress(OSError):
+            self._path(key).write_bytes(_digest(pickled) + pickled)
+
+    def flush(self) -> None:
+        _delete(self._files(self.kernel))
+
+    def _path(self, key: object) -> Path:
+        return self.folder / f"{self.current}.{_digest(repr(key).encode()).hex()}.nbc"
+
+    def _files(self, prefix: str) -> set[Path]:
+        return set(self.folder.glob(f"{prefix}.*.nbc"))
+
+
+def attach_cache(dispatcher: Any) -> CodeCache | None:
+    """Put a `CodeCache` in the place of Numba's files. None if there are none, or if Numba is now built otherwise."""
+    try:
+        from numba.core.serialize import dumps
+
+        own_files = dispatcher._cache._cache_file
+    except (ImportError, AttributeError):
+        return None
+    if not all(hasattr(own_files, method) for method in ("load", "save", "flush")):
+        return None
+    ours = CodeCache(Path(dispatcher.stats.cache_path), dispatcher.py_func, dumps)
+    dispatcher._cache._cache_file = ours
+    return ours
+
+
+@cache
+def _stamp(folder: Path) -> str:
+    """A checksum of all that a kernel in this folder is compiled from."""
+    source = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    return _digest(numba.__version__.encode() + source).hex()
+
+
+def _digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()[:DIGEST_BYTES]
+
+
+def _delete(paths: set[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
