@@ -1,13 +1,14 @@
-"""What worked with the release still works: its stored files, and the examples of its manual."""
+"""What worked with a release still works: its stored files, the examples of its manual, and its notebooks."""
 
+import csv
 import doctest
 import json
-import pkgutil
 import re
 import shlex
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 from robustsm.formats.plan import read_matching
 
@@ -16,135 +17,258 @@ from robustsm.cli import main
 from robustsm.experiment import records
 
 RELEASED = Path(__file__).parent / "released"
-MARKETS, PLANS = ["market.json", "market.yaml"], ["plan.csv", "plan.json", "plan.xlsx", "solve.json"]
+FIRST = "fbd7384"
+LAST = "feb710d"
 RECORDS = "runs-350-1-25.json.xz"
-# What the released notebooks use beyond the manual, and their parameters.
-NAMES = {
-    "costs": "Costs critical weights",
-    "display": "Table cell count",
-    "errors": "one_of",
-    "experiment.records": "origins read write",
-    "experiment.runs": "batch",
-    "experiment.scores": "INSTANCE load lower mean median per_instance scored",
-    "plot": "convergence lattice neighbours poset repair_costs save",
-    "plot.results": "MATCHINGS efficiency gaps open_choices price robustness scaling two_breakups wide",
-    "solvers.cp": "dense_model",
-    "solvers.metaheuristics": "Steps frontier",
-    "solvers.sat": "Model",
-    "solvers.wide": "limit_b",
-}
-PARAMETERS = {
-    "01_overview": "n instance",
-    "02_worked_example": "matching figures",
-    "03_search_methods": "n instance seed time_limit figures",
-    "04_run_benchmark": "size instances seeds methods variants time_limit cutoff output",
-    "05_benchmark_figures": "source set_2_from figures",
-    "06_exact_solver": "n instance source figures",
-    "07_your_own_market": "files options time_limit output figures",
-    "08_price_of_robustness": "n instance source figures",
-    "09_claims": "source set_2_from level nearly_always much near markets figures",
-}
+
+releases = pytest.mark.parametrize("release", [FIRST, LAST])
 
 
-def stored(name):
-    return json.loads((RELEASED / name).read_text(encoding="utf-8"))
+def files(*patterns):
+    """Run a test on each of these files of each release."""
+    paths = sorted(path for pattern in patterns for path in RELEASED.glob(f"*/{pattern}"))
+    return pytest.mark.parametrize("path", paths, ids=lambda path: f"{release_of(path)}-{path.name}")
 
 
-def page(name):
-    return (RELEASED / "manual" / f"{name}.txt").read_text(encoding="utf-8")
+def release_of(path):
+    return path.relative_to(RELEASED).parts[0]
+
+
+def stored(release, name):
+    return json.loads((RELEASED / release / name).read_text(encoding="utf-8"))
+
+
+def page(release, name):
+    return (RELEASED / release / "manual" / f"{name}.txt").read_text(encoding="utf-8")
+
+
+def run(*arguments):
+    assert main([str(argument) for argument in arguments]) == 0
 
 
 @pytest.fixture
 def folder(root, tmp_path, monkeypatch):
     """The working folder of the manual's reader."""
     shutil.copytree(root / "data", tmp_path / "data", ignore=shutil.ignore_patterns("records"))
-    shutil.copytree(root / "data" / "synthetic_hospitals", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
+# Stored files
+
+
 def test_no_stored_file_is_left_out():
-    assert {path.name for path in RELEASED.iterdir()} == {*MARKETS, *PLANS, RECORDS, "manual", "README.md"}
+    assert {path.name for path in RELEASED.iterdir()} == {FIRST, LAST, "README.md"}
+    opened_here = {"market", "plan", "solve", "stress", "runs-350-1-25.json", "manual", "notebooks"}
+    opened_by_test_moved = {"modules", "result"}
+    assert {path.stem for path in RELEASED.glob("*/*")} == opened_here | opened_by_test_moved
 
 
-@pytest.mark.parametrize("name", MARKETS)
-def test_a_stored_market_opens_whole(name):
-    market, content = rsm.read(RELEASED / name), stored("market.json")
-    assert market.preferences() == (content["left"], content["right"]) and market.notices == []
+@files("market.*")
+def test_a_stored_market_opens_whole(path):
+    market = rsm.read(path)
+    content = stored(release_of(path), "market.json")
+    assert market.preferences(ties=True) == (content["left"], content["right"])
     assert dict(zip(market.right.names, market.right.capacity)) == content["right_capacity"]
+    assert len(market.notices) == (1 if market.tied else 0)  # of the lottery
 
 
-@pytest.mark.parametrize("name", PLANS)
-def test_a_stored_plan_opens_whole(name, capsys):
-    pairs = read_matching(RELEASED / name, rsm.read(RELEASED / "market.json"))
-    assert list(map(list, pairs)) == stored("plan.json")["pairs"]
-    assert main(["verify", str(RELEASED / "market.yaml"), "--matching", str(RELEASED / name), "--json"]) == 0
-    assert json.loads(capsys.readouterr().out)["b"] == stored("plan.json")["b"]
+@files("plan.*", "solve.json", "stress.*")
+def test_a_stored_plan_opens_whole(path, capsys):
+    plan = stored(release_of(path), "plan.json")
+    pairs = read_matching(path, rsm.read(path.with_name("market.json")))
+    assert list(map(list, pairs)) == plan["pairs"]
+    run("verify", path.with_name("market.yaml"), "--matching", path, "--json")
+    assert json.loads(capsys.readouterr().out)["b"] == plan["b"]
 
 
-def test_json_keeps_its_keys_and_values(tmp_path, capsys):
-    market, plan = str(RELEASED / "market.json"), tmp_path / "plan.json"
-    assert main(["solve", market, "--json"]) == 0
-    answer, then = json.loads(capsys.readouterr().out), stored("solve.json")
-    free = {"pairs", "worst", "notices"}  # another matching may be as good, and wording may change
-    assert then.keys() <= answer.keys() and all(answer[key] == then[key] for key in then.keys() - free)
-    assert main(["verify", market, "--matching", str(RELEASED / "plan.json"), "--output", str(plan)]) == 0
-    written, then = json.loads(plan.read_text(encoding="utf-8")), stored("plan.json")
-    assert [key for key in then.keys() - {"notices"} if written[key] != then[key]] == []
+def changed(then, now, free):
+    """The keys that are gone, and those with another value unless they are `free` to change."""
+    return [key for key in then if key not in now or (key not in free and now[key] != then[key])]
 
 
-def test_stored_records_open_whole():
-    rows = records.read(RELEASED / RECORDS)
-    assert len(rows) == 25 * (4 * 4 + 14) and "Measured at commit" in records.origins(RELEASED / RECORDS)[0]
+def test_solve_keeps_its_keys_and_values(capsys):
+    run("solve", RELEASED / FIRST / "market.json", "--json")
+    answer = json.loads(capsys.readouterr().out)
+    # Another matching may be as good, and notices are prose.
+    assert changed(stored(FIRST, "solve.json"), answer, free={"pairs", "worst", "notices"}) == []
+
+
+def test_verify_keeps_its_keys_and_values(capsys):
+    """Despite its name, the last release's solve.json is what `verify` printed."""
+    run("verify", RELEASED / LAST / "market.json", "--matching", RELEASED / LAST / "plan.json", "--json")
+    assert changed(stored(LAST, "solve.json"), json.loads(capsys.readouterr().out), free={"notices"}) == []
+
+
+@releases
+def test_a_plan_keeps_its_keys_and_values(release, tmp_path):
+    market = RELEASED / release / "market.json"
+    run("verify", market, "--matching", market.with_name("plan.json"), "--output", tmp_path / "plan.json")
+    written = json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))
+    assert changed(stored(release, "plan.json"), written, free={"notices"}) == []
+
+
+def test_a_stress_test_keeps_its_keys_and_costs(tmp_path):
+    market = RELEASED / LAST / "market.json"
+    run("stress", market, "--matching", market.with_name("plan.json"), "--output", tmp_path / "stress.json")
+    now = json.loads((tmp_path / "stress.json").read_text(encoding="utf-8"))
+    then = stored(LAST, "stress.json")
+    # Summary and notices are prose, and other moves may cost as little. Every stored row was proven best.
+    assert changed(then, now, free={"summary", "notices", "moves", "rows"}) == []
+    assert [changed(old, new, free={}) for old, new in zip(then["rows"], now["rows"], strict=True)] == [[]] * 12
+    assert then["moves"][0].keys() <= now["moves"][0].keys()
+
+
+def columns(path):
+    """(sheet, title) for each column of a file."""
+    if path.suffix == ".csv":
+        return {("", title) for title in next(csv.reader(path.read_text(encoding="utf-8-sig").splitlines()))}
+    return {(sheet.title, title) for sheet in openpyxl.load_workbook(path) for title in next(sheet.values)}
+
+
+@files("*.csv", "*.xlsx")
+def test_a_plan_keeps_its_sheets_and_columns(path, tmp_path):
+    command = {"plan": "verify", "stress": "stress"}[path.stem]
+    run(command, path.with_name("market.json"), "--matching", path, "--output", tmp_path / path.name)
+    assert columns(path) <= columns(tmp_path / path.name)
+
+
+@pytest.mark.parametrize("release, runs", [(FIRST, 750), (LAST, 1685)])
+def test_stored_records_open_whole(release, runs):
+    path = RELEASED / release / RECORDS
+    rows = records.read(path)
+    assert len(rows) == runs and "Measured at commit" in records.origins(path)[0]
     posets = {seed: rsm.rotation_poset(rsm.Instance(*rsm.generate.uniform(350, seed))) for seed in range(1, 26)}
     for seed, partners, b in {(row["instance"], tuple(row["matching"]), row["b"]) for row in rows}:
         assert rsm.verify(posets[seed], enumerate(partners)).b == b
 
 
-@pytest.mark.parametrize("name", ["README", "api", "command-line"])
-def test_the_manuals_python(folder, name):
-    examples = doctest.DocTestParser().get_doctest(page(name), {}, name, name, 0)
-    result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(examples)
-    assert result.attempted and not result.failed
+# The manuals
 
 
-def test_the_manuals_commands(folder, capsys):
-    lines = re.findall(r"^(?:\$ )?robustsm (.*)", page("command-line") + page("README"), re.MULTILINE)
-    assert [main(shlex.split(line)) for line in lines] == [0] * 5
-    assert "b = 1, proven optimal" in capsys.readouterr().out and (folder / "new.xlsx").exists()
+def mends_as_many(names):
+    """The release mended 100 with nobody unplaced: 67 by moving one other pair, and 31 by moving two."""
+    report = rsm.stress(names["market"], names["big"].matching)
+    moved = [row.moved for row in report.rows if row.unplaced == 0]
+    return len(moved) >= 100 and sum(k <= 2 for k in moved) >= 67 + 31 and sum(k <= 1 for k in moved) >= 67
 
 
-def test_the_manuals_flags(capsys):
-    for command in "", "solve", "verify", "fairest", "rematch", "plot", "generate":
-        assert main([*command.split(), "--help"]) == 0
-    named, offered = (set(re.findall(r"--\w[\w-]*", text)) for text in (page("command-line"), capsys.readouterr().out))
+def mends_as_cheaply(names):
+    """The release found a repair for this row with nobody unplaced and two other pairs moved, but no proof."""
+    row = names["report"].rows[1]
+    return row.pair == ("S002", "C05") and row.unplaced == 0 and row.moved <= 2
+
+
+# The only examples whose output may differ. They must still run, and the check stands in for their text.
+# The release's `stress` missed repairs, so its counts were wrong, and its sentences were reworded with them.
+CORRECTED = {
+    "print(rsm.stress(market, big.matching).summary()[1])": mends_as_many,
+    "print(report.summary()[1])": mends_as_many,
+    "report.rows[1]": mends_as_cheaply,
+}
+
+
+@files("manual/*")
+def test_the_manuals_python(path, folder):
+    text = path.read_text(encoding="utf-8")
+    examples = doctest.DocTestParser().get_doctest(text, {}, path.stem, str(path), 0)
+    checks = []
+    for example in examples.examples:
+        if example.source.strip() in CORRECTED:
+            checks.append(CORRECTED[example.source.strip()])
+            example.want = "...\n"
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+    result = runner.run(examples, clear_globs=False)
+    assert (result.attempted, result.failed) == (text.count("\n>>> "), 0)
+    assert [check.__name__ for check in checks if not check(examples.globs)] == []
+
+
+@pytest.mark.parametrize("release, commands", [(FIRST, 5), (LAST, 9)])
+def test_the_manuals_commands(release, commands, folder, capsys):
+    for sample in "synthetic_hospitals", "synthetic_tiers":
+        shutil.copytree(folder / "data" / sample, folder, dirs_exist_ok=True)
+    manual = page(release, "command-line") + page(release, "README")
+    lines = re.findall(r"^(?:\$ )?robustsm (.*)", manual, re.MULTILINE)
+    assert [main(shlex.split(line)) for line in lines] == [0] * commands
+    assert (folder / "new.xlsx").exists()
+
+    # A command's sentences are prose, and were reworded. Its verdict and the rows of its table were not.
+    printed = " ".join(capsys.readouterr().out.split())
+    rows = " ".join(re.findall(r"^\d +\d +\d$", manual, re.MULTILINE)).split()
+    assert "b = 1, proven optimal" in printed
+    assert len(rows) == 7 * 3 and " ".join(rows) in printed
+
+
+@releases
+def test_the_manuals_flags(release, capsys):
+    for command in "", "solve", "verify", "fairest", "rematch", "plot", "generate", "check", "largest", "stress":
+        run(*command.split(), "--help")
+    named = set(re.findall(r"--\w[\w-]*", page(release, "command-line")))
+    offered = set(re.findall(r"--\w[\w-]*", capsys.readouterr().out))
     assert len(named) > 25 and named - offered == set()
 
 
-def test_the_manuals_files(folder):
-    for name, content in re.findall(r"^`(\S+)`\n```\w+\n(.*?)```", page("formats"), re.MULTILINE | re.DOTALL):
+@pytest.mark.parametrize("release, examples", [(FIRST, 11), (LAST, 15)])
+def test_the_manuals_files(release, examples, folder):
+    manual = page(release, "formats")
+    for name, content in re.findall(r"^`(\S+)`\n```\w+\n(.*?)```", manual, re.MULTILINE | re.DOTALL):
         (folder / name).write_text(content, encoding="utf-8")
-    calls = re.findall(r"^market = (rsm\.read\(.*\))$", page("formats"), re.MULTILINE)
-    sample = json.loads((folder / "market.json").read_text())
-    assert len(calls) == 11
+    sample = json.loads((folder / "market.json").read_text(encoding="utf-8"))
+    calls = re.findall(r"^market = (rsm\.read\(.*\))$", manual, re.MULTILINE)
+    assert len(calls) == examples
     for call in calls:
-        left, right = (market := eval(call)).preferences()
+        market = eval(call)
+        left, right = market.preferences()
         assert market.right.capacity.tolist() == [2, 1]
         if "glasgow" in call:
             assert (left, right) == ({1: [1, 2], 2: [2, 1], 3: [1]}, {1: [2, 3, 1], 2: [1, 2]})
         else:
-            assert left == sample["left"] and ("lottery" in call or right["North"] == sample["right"]["North"])
+            assert left == sample["left"]
+            assert "lottery" in call or right["North"] == sample["right"]["North"]
             assert "priority" in call or right == sample["right"]
+    for line in re.findall(r"^\$ robustsm (.*)", manual, re.MULTILINE):
+        run(*shlex.split(line))
 
 
-@pytest.mark.parametrize("module", NAMES)
-def test_what_the_notebooks_imported_is_still_there(module):
-    found = pkgutil.resolve_name(f"robustsm.{module}")
-    assert [name for name in NAMES[module].split() if not hasattr(found, name)] == []
+# The notebooks
+
+# Parameters that make a run short. The notebooks that are not listed load all of the experiment's runs.
+SMALL = {
+    "01_overview": {},
+    "02_worked_example": {},
+    "03_search_methods": {"n": 60},
+    "04_run_benchmark": {"size": 40, "instances": [1], "seeds": [0], "cutoff": 100},
+    "06_exact_solver": {"n": 100},
+    "07_your_own_market": {"output": "plan.csv"},
+    "08_price_of_robustness": {"n": 40},
+    "10_complexity": {"markets": 10, "formulas": 1},
+}
 
 
-@pytest.mark.parametrize("name", PARAMETERS)
-def test_the_notebooks_keep_their_parameters(root, name):
-    cells = json.loads((root / "notebooks" / f"{name}.ipynb").read_text(encoding="utf-8"))["cells"]
-    (lines,) = [cell["source"] for cell in cells if "parameters" in cell["metadata"].get("tags", [])]
-    assert set(PARAMETERS[name].split()) <= {line.partition(" =")[0] for line in lines}
+def cells(path):
+    """(whether it holds the parameters, its code without IPython's magics) for each cell of a released notebook."""
+    for cell in re.split(r"^# %%", path.read_text(encoding="utf-8"), flags=re.MULTILINE)[1:]:
+        tag, _, code = cell.partition("\n")
+        yield "parameters" in tag, re.sub(r"^%.*", "", code, flags=re.MULTILINE)
+
+
+@files(*(f"notebooks/{name}.txt" for name in SMALL))
+def test_a_released_notebook_runs_and_its_assertions_hold(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for number, (has_parameters, code) in enumerate(cells(path), 1):
+        exec(compile(code, f"{path.stem}, cell {number}", "exec"), names)
+        if has_parameters:
+            names |= SMALL[path.stem]
+
+
+def parameters(code):
+    return set(re.findall(r"^(\w+) =", code, re.MULTILINE))
+
+
+@files("notebooks/*")
+def test_the_notebooks_keep_their_parameters(path, root):
+    (then,) = [code for has_parameters, code in cells(path) if has_parameters]
+    notebook = json.loads((root / "notebooks" / f"{path.stem}.ipynb").read_text(encoding="utf-8"))
+    (now,) = ["".join(cell["source"]) for cell in notebook["cells"] if "parameters" in cell["metadata"].get("tags", [])]
+    assert parameters(then) and parameters(then) - parameters(now) == set()

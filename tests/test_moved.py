@@ -1,0 +1,174 @@
+"""The last release's module paths keep importing, and the project itself uses none that has moved."""
+
+import ast
+import json
+import pickle
+import pkgutil
+import re
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import robustsm as rsm
+from robustsm import moved
+
+RELEASED = Path(__file__).parent / "released"
+MODULES = (RELEASED / "feb710d" / "modules.txt").read_text(encoding="utf-8").split()
+NOTEBOOKS = sorted(RELEASED.glob("*/notebooks/*.txt"))
+# What the released manuals name in their prose, outside any example.
+NAMED_IN_MANUALS = {
+    "": """Breakup Fairest InfeasibleError InputError Instance Largest Matching Mending Move Notice Poset Rematching
+        Repair Report Result Stress TooLargeError Tradeoff UnstableError blocking_pairs cost deferred_acceptance
+        distance fairest generate largest moves read rematch rotation_poset solve stable_matchings stress tradeoff
+        verify write""",
+    ".breakups": "Breakups",
+    ".experiment.records": "read",
+    ".formats.contingency": "write_stress",
+    ".formats.plan": "read_matching write_plan",
+    ".generate": """blurred correlated cyclic doubled euclidean formula hospitals irving_leather mallows many noisy
+        trades uniform""",
+    ".matching": "blocking_pairs distance",
+    ".order": "Order",
+    ".plot": "convergence explorer lattice poset repair_costs stress",
+    ".poset": "Poset rotation_poset",
+    ".repair": "Repair distances repaired verify",
+    ".rotations": "deferred_acceptance find_rotations",
+    ".solvers.cp": "dense_model",
+    ".solvers.metaheuristics": "frontier ga ls",
+}
+
+
+def imports(code):
+    """(the name that is bound, the dotted path that it stands for) for each import in some code."""
+    for node in ast.walk(code):
+        if isinstance(node, ast.Import):
+            yield from ((alias.asname or alias.name, alias.name) for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from ((alias.asname or alias.name, f"{node.module}.{alias.name}") for alias in node.names)
+
+
+def exists(path):
+    try:
+        pkgutil.resolve_name(path)
+    except (ImportError, AttributeError):
+        return False
+    return True
+
+
+@pytest.mark.parametrize("path", MODULES)
+def test_a_released_path_imports(path):
+    assert import_module(path).__name__ == path
+
+
+def test_a_released_path_needs_no_import_of_its_own():
+    """`rsm.poset` after `import robustsm as rsm`, in a process in which no other test has imported anything."""
+    paths = [path for path in MODULES if path.count(".") == 1]
+    program = "import robustsm\n" + "".join(f"assert {path}.__name__ == {path!r}\n" for path in paths)
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, encoding="utf-8", timeout=300)
+    assert run.returncode == 0, run.stderr
+
+
+@pytest.mark.parametrize("path", moved.MOVED)
+def test_a_moved_path_gives_the_very_objects_of_its_new_homes(path):
+    assert f"robustsm.{path}" in MODULES
+    old = import_module(f"robustsm.{path}")
+    assert isinstance(old.__loader__, moved.Forwarder), "a file has taken this path again"
+    homes = [vars(import_module(f"robustsm.{home}")) for home in moved.MOVED[path].split()]
+    names = {name for home in homes for name in home if not name.startswith("_")}
+    submodules = {name for name in names if f"{path}.{name}" in moved.MOVED}  # these are forwarded in their turn
+    for name in names - submodules:
+        assert any(getattr(old, name) is home[name] for home in homes if name in home), name
+
+
+def test_a_path_that_never_was_is_refused():
+    with pytest.raises(ModuleNotFoundError):
+        import_module("robustsm.layouts")
+    assert not hasattr(rsm, "layouts")
+
+
+def test_the_methods_are_not_hidden_by_their_modules():
+    for path in MODULES:
+        import_module(path)
+    from robustsm.solvers import METHODS, cp, exact, ga, ls
+
+    assert [exact, cp, ls, ga] == [METHODS[name] for name in ("exact", "cp", "ls", "ga")]
+    assert all(map(callable, [exact, cp, ls, ga]))
+
+
+@pytest.mark.parametrize("module", NAMED_IN_MANUALS)
+def test_what_the_manuals_named_is_still_there(module):
+    found = import_module(f"robustsm{module}")
+    assert [name for name in NAMED_IN_MANUALS[module].split() if not hasattr(found, name)] == []
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_what_a_notebook_took_from_the_package_is_still_there(notebook):
+    """Its imports, and every `records.read` after `from robustsm.experiment import records`."""
+    code = ast.parse(re.sub(r"^%.*", "", notebook.read_text(encoding="utf-8"), flags=re.MULTILINE))
+    bound = {name: path for name, path in imports(code) if path.startswith("robustsm")}
+    reused = {node.id for node in ast.walk(code) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store)}
+    used = set(bound.values())
+    for node in ast.walk(code):
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", None) in bound.keys() - reused:
+            used.add(f"{bound[node.value.id]}.{node.attr}")
+    assert len(used) > len(bound) and sorted(path for path in used if not exists(path)) == []
+
+
+def test_a_pickled_result_opens_whole(example):
+    """A pickle names the module of each class in it."""
+    then = pickle.loads((RELEASED / "feb710d" / "result.pickle").read_bytes())
+    now = rsm.solve(example)
+    for result in then, pickle.loads(pickle.dumps(now)):
+        assert isinstance(result, rsm.Result) and (result.b, result.optimal) == (1, True)
+        assert result.matching.pairs == now.matching.pairs and repr(result.report) == repr(now.report)
+        assert result.matching.market.without(left=[0]).preferences() == example.without(left=[0]).preferences()
+
+
+def own_texts(root):
+    """(file, text) for the project's code, notebooks and manual, but for what is about the earlier releases."""
+    exempt = {"moved.py", "test_moved.py", "test_promises.py"}
+    files = [root / "README.md", root / "Snakefile"]
+    for pattern in "robustsm/**/*.py", "tests/**/*.py", "docs/*.md", "notebooks/*.ipynb":
+        files += [path for path in root.glob(pattern) if path.name not in exempt]
+    for path in files:
+        text = path.read_text(encoding="utf-8")
+        if path.suffix == ".ipynb":
+            text = "\n".join("".join(cell["source"]) for cell in json.loads(text)["cells"])
+        yield path.relative_to(root), text
+
+
+def paths_in(file, text):
+    """The dotted paths that a text imports or spells out, with relative imports made absolute."""
+    for path in re.findall(r"\b(?:robustsm|rsm)[./]([\w./]+)", text):
+        yield f"robustsm.{path.replace('/', '.')}"
+    for dots, module, names in re.findall(r"\bfrom (\.*)([\w.]*) import (\([^)]*\)|.*)", text):
+        package = file.parts[: -len(dots)] if dots else ()
+        for name in re.findall(r"(?:^|[(,])\s*(\w+)", names):
+            yield ".".join(filter(None, [*package, module, name]))
+
+
+def has_moved(path):
+    return any(f"{path}.".startswith(f"robustsm.{old}.") for old in moved.MOVED)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "import robustsm.poset",
+        "from robustsm import plot, costs as c",
+        "from ..solvers.wide import limit_b",
+        "from .. import (\n    api,\n    jit,\n)",
+        "see `rsm.order.Order`",
+        "[the code](../robustsm/repair.py)",
+    ],
+)
+def test_an_old_path_would_be_noticed(text):
+    assert any(map(has_moved, paths_in(Path("robustsm/plot/new.py"), text)))
+
+
+def test_the_project_uses_only_the_new_paths(root):
+    old = {f"{file}: {path}" for file, text in own_texts(root) for path in paths_in(file, text) if has_moved(path)}
+    assert not old, "\n".join(sorted(old))
