@@ -29,7 +29,7 @@ def outside_data():
 @pytest.fixture(scope="session")
 def example(root):
     """Table 1 of the paper."""
-    lists = json.loads((root / "data" / "example.json").read_text())
+    lists = json.loads((root / "data" / "example.json").read_text(encoding="utf-8"))
     return rsm.Instance(lists["left"], lists["right"])
 
 
