@@ -3,13 +3,16 @@
 import json
 import re
 import shutil
-import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import yaml
 from snakemake.utils import min_version, validate
 
+from robustsm.errors import InputError
+from robustsm.experiment import driver
 from robustsm.runtime.files import atomic
 
 min_version("9.27")
@@ -22,6 +25,8 @@ configfile: ROOT / "config" / "config.yaml"
 report: ROOT / "config" / "report.rst"
 
 
+# ---- The settings
+
 validate(config, ROOT / "config" / "schema.yaml")
 PRESET = config["preset"]
 if PRESET not in config["presets"]:
@@ -31,95 +36,165 @@ if max(SETTINGS["set_1"]) >= min(SETTINGS["set_2"]):
     raise WorkflowError(f"preset {PRESET!r}: the sizes of set_2 must lie above those of set_1")
 
 CONTENTS = yaml.safe_load((ROOT / "config" / "notebooks.yaml").read_text(encoding="utf-8"))
-STUDIES, NOTEBOOKS = CONTENTS["studies"], CONTENTS["notebooks"]
-PYTHON, COMMITTED = sys.executable, Path("data/records")
-SOURCE = sorted([*ROOT.glob("robustsm/**/*.py"), *ROOT.glob("robustsm/**/*.js")])  # inputs, so that new code runs things again
-SOLVER = [path for path in SOURCE if not {"plot", "formats", "cli"} & set(path.relative_to(ROOT).parts)]
-BATCHES = [
-    f"results/{PRESET}/records/runs-{n}-{first}-{min(first + SETTINGS['batch'] - 1, SETTINGS['instances'])}.json.xz"
-    for n in SETTINGS["set_1"] + SETTINGS["set_2"]
-    for first in range(1, SETTINGS["instances"] + 1, SETTINGS["batch"])
-]
-RECORDS = BATCHES + [f"results/{PRESET}/records/{study}.json.xz" for study in STUDIES]
+STUDIES = CONTENTS["studies"]
+NOTEBOOKS = CONTENTS["notebooks"]
 CAPTIONS = {name: caption for notebook in NOTEBOOKS.values() for name, caption in notebook.get("figures", {}).items()}
+OWN_METHODS = config.get("own_methods", [])  # each as FILE.py:FUNCTION
+BENCHMARK_THREADS = 2
+
+
+# ---- The files. A "run" is the preset, which makes its own records, or "replot", which reads the committed ones.
+
+COMMITTED = Path("data/records")
+DATA = sorted([*ROOT.glob("data/*.json"), *ROOT.glob("data/*/*.csv")])
+
+# The code is an input, so that a change to it runs things again. A change to a picture or a reader keeps the records.
+SOURCE = sorted([*ROOT.glob("robustsm/**/*.py"), *ROOT.glob("robustsm/**/*.js")])
+NOT_SOLVER = {"plot", "formats", "cli", "pages.py", "driver.py"}
+SOLVER = [path for path in SOURCE if NOT_SOLVER.isdisjoint(path.relative_to(ROOT).parts)]
+
+
+def batch_files():
+    for n in SETTINGS["set_1"] + SETTINGS["set_2"]:
+        for first in range(1, SETTINGS["instances"] + 1, SETTINGS["batch"]):
+            last = min(first + SETTINGS["batch"] - 1, SETTINGS["instances"])
+            yield f"results/{PRESET}/records/runs-{n}-{first}-{last}.json.xz"
+
+
+RECORDS = {
+    PRESET: [*batch_files(), *(f"results/{PRESET}/records/{study}.json.xz" for study in STUDIES)],
+    "replot": sorted(path.as_posix() for path in COMMITTED.glob("*.json.xz")),
+}
+SET_2_FROM = {PRESET: min(SETTINGS["set_2"]), "replot": min(config["presets"]["paper"]["set_2"])}
+
+
+def records_for(run, name):
+    """The files of the kinds of record that a notebook reads."""
+    kinds = tuple(NOTEBOOKS[name].get("records", []))
+    return [path for path in RECORDS[run] if Path(path).name.startswith(kinds)]
 
 
 def figure_files(folder, names=CAPTIONS):
     return [f"{folder}/{name}.{suffix}" for name in names for suffix in ("png", "pdf")]
 
 
-def records_of(run, notebook):
-    """Replotting reads the committed records; a preset reads its own."""
-    files = sorted(map(str, COMMITTED.glob("*.json.xz"))) if run == "replot" else RECORDS
-    return [path for path in files if Path(path).name.startswith(tuple(notebook.get("records", [])))]
-
-
-def notebook_parameters(run, notebook):
-    parameters = {name: SETTINGS[name] if run == PRESET else value for name, value in notebook.get("settings", {}).items()}
-    if "figures" in notebook:
-        parameters["figures"] = f"results/{run}/figures"
-    if "records" in notebook:
-        parameters["source"] = records_of(run, notebook)
-    if "runs" in notebook.get("records", []) and run == PRESET:
-        parameters["set_2_from"] = min(SETTINGS["set_2"])
-    return json.dumps(parameters)
-
-
 def publish(files, folder):
+    """Copy files into a folder, each whole or not at all."""
     Path(folder).mkdir(parents=True, exist_ok=True)
     for file in files:
         with atomic(Path(folder) / Path(file).name) as draft:
             shutil.copyfile(file, draft)
 
 
+# ---- The notebooks' parameters
+
+
+def notebook_file(name):
+    return ROOT / "notebooks" / f"{name}.ipynb"
+
+
+def parameter_names(name):
+    """The names that a notebook's cell of parameters sets."""
+    cells = json.loads(notebook_file(name).read_text(encoding="utf-8"))["cells"]
+    tagged = [cell for cell in cells if "parameters" in cell["metadata"].get("tags", [])]
+    return re.findall(r"^(\w+) =", "".join(tagged[0]["source"]), re.MULTILINE)
+
+
+def batch_parameters(wildcards, output):
+    """Notebook 4 gets each of the preset's settings that it has a parameter for."""
+    parameters = {name: SETTINGS[name] for name in parameter_names("04_run_benchmark") if name in SETTINGS}
+    parameters["size"] = int(wildcards.n)
+    parameters["instances"] = list(range(int(wildcards.first), int(wildcards.last) + 1))
+    parameters["set_2_from"] = SET_2_FROM[PRESET]
+    parameters["output"] = output.records
+    if OWN_METHODS:
+        parameters["own_methods"] = OWN_METHODS
+    return json.dumps(parameters)
+
+
+def notebook_parameters(run, name):
+    """The other notebooks get what config/notebooks.yaml says."""
+    notebook = NOTEBOOKS[name]
+    parameters = dict(notebook.get("settings", {}))
+    if run == PRESET:
+        parameters = {setting: SETTINGS[setting] for setting in parameters}
+    if "figures" in notebook:
+        parameters["figures"] = f"results/{run}/figures"
+    if "records" in notebook:
+        parameters["source"] = records_for(run, name)
+    if "runs" in notebook.get("records", []):
+        parameters["set_2_from"] = SET_2_FROM[run]
+    if run == PRESET and OWN_METHODS and "own_methods" in parameter_names(name):
+        parameters["own_methods"] = OWN_METHODS
+    return json.dumps(parameters)
+
+
+# These commands suit both bash and Windows's cmd. With `-X utf8` the logs have one encoding everywhere.
+PYTHON = [sys.executable, "-X", "utf8"]
 EXPERIMENT = "{PYTHON:q} -m robustsm.experiment"
 PAPERMILL = EXPERIMENT + " notebook {input.notebook:q} {output.notebook:q} {params.parameters:q} > {log:q} 2>&1"
 
 
-def lock_folder():
-    """Snakemake's own lock outlives a killed run and blocks the next. This one ends with the process."""
-    global lock
-    lock = open(".snakemake/running", "w")
-    try:
-        import fcntl
+# ---- The start and the end of a run
 
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        raise WorkflowError("another run of this workflow is at work in this folder") from None
-    except (ImportError, OSError):
-        logger.warning("Files cannot be locked here: take care that no other run is at work in this folder.")
+# These take no time. They are never submitted to a cluster, and get no line of progress.
+INSTANT_RULES = ["all", "replot", "audit", "benchmark", "pages", "figure", "publish_records"]
 
 
 def keep_to_the_cores():
-    """Given both `cores` (by the profile) and -j, Snakemake counts only jobs, and a timed study would share its cores."""
-    cores = min(workflow.cores, max(workflow.nodes, *(job.threads for job in workflow.dag.needrun_jobs())))
-    workflow.scheduler.global_resources["_cores"] = workflow.scheduler.resources["_cores"] = cores
+    """Given both `cores` (by the profile) and -j, Snakemake counts only jobs, and a timed study would share its cores.
+
+    Only its private scheduler can be told otherwise. If that has changed, we go on without.
+    """
+    with suppress(AttributeError, TypeError):
+        if workflow.local_exec and workflow.nodes:
+            widest_job = max(BENCHMARK_THREADS, *(study["threads"] for study in STUDIES.values()))
+            cores = min(workflow.cores, max(workflow.nodes, widest_job))
+            workflow.scheduler.global_resources["_cores"] = cores
+            workflow.scheduler.resources["_cores"] = cores
 
 
-def refuse_while_slurm_has_jobs():
-    """Jobs outlive a driver that is killed, and the next driver would submit them again."""
-    queue = subprocess.run(["squeue", "--me", "--noheader", "--format=%i %j %Z"], capture_output=True, text=True).stdout
-    jobs = re.findall(rf"^(\S+) robustsm_\S+ {re.escape(str(Path.cwd()))}$", queue, re.MULTILINE)
-    if jobs:
-        raise WorkflowError(f"Slurm still has jobs of an earlier run in this folder: wait, or `scancel {' '.join(jobs)}`")
+def claim_the_folder():
+    global running  # the lock lasts while this file is open
+    running = open(".snakemake/running", "w", encoding="utf-8")
+    try:
+        if not driver.lock(running):
+            logger.warning("Files cannot be locked here: take care that no other run is at work in this folder.")
+        driver.refuse_while_slurm_has_jobs()
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
 
 
 onstart:
-    lock_folder()
-    if workflow.local_exec and workflow.nodes:
-        keep_to_the_cores()
-    if not workflow.local_exec and shutil.which("squeue"):
-        refuse_while_slurm_has_jobs()
+    claim_the_folder()
+    keep_to_the_cores()
+    logger.info("A line follows for each job that ends. The details are in .snakemake/log and in the jobs' own logs.")
+    driver.Progress(unlisted=INSTANT_RULES).attach(logger)
+
+
+onerror:
+    logger.error("Snakemake's whole account is in .snakemake/log.")
+
+
+def conclude(findings, *directions):
+    """Print a file of findings, and then where to look. A target has no output, so it says this every time."""
+    sys.stdout.reconfigure(errors="replace")  # a pipe on Windows lacks most symbols
+    print("", Path(findings).read_text(encoding="utf-8", errors="replace").strip(), *directions, sep="\n", flush=True)
+
+
+def directions(run, folder):
+    return [
+        f"Figures: {folder} has all {len(CAPTIONS)}, as PNG and PDF. Open figure4_set1.png and figure5_set2.png first.",
+        f"Evidence: open results/{run}/notebooks/09_claims.ipynb in Jupyter.",
+    ]
 
 
 wildcard_constraints:
     study="|".join(STUDIES),
+    run=f"{PRESET}|replot",
 
 
-localrules:
-    all,
-    figure,
-    replot,
+# ---- The targets
 
 
 rule all:
@@ -128,21 +203,51 @@ rule all:
         figure_files(f"figures/{PRESET}"),
         expand(f"results/{PRESET}/notebooks/{{name}}.ipynb", name=NOTEBOOKS),
         ["results/paper/published"] if PRESET == "paper" else [],
+        summary=f"results/{PRESET}/summary.txt",
+    localrule: True
+    run:
+        conclude(input.summary, *directions(PRESET, f"figures/{PRESET}"))
 
 
-if PRESET == "paper":
+rule replot:
+    """Redraw figures/paper from the committed records."""
+    input:
+        figures=figure_files("results/replot/figures"),
+        summary="results/replot/summary.txt",
+    localrule: True
+    run:
+        publish(input.figures, "figures/paper")
+        conclude(input.summary, *directions("replot", "figures/paper"))
 
-    rule publish_records:
-        """The committed records are no rule's output, since Snakemake would delete them before it had new ones."""
-        input:
-            RECORDS,
-        output:
-            touch("results/paper/published"),
-        localrule: True
-        run:
-            publish(input, COMMITTED)
-            for old in set(COMMITTED.glob("*.json.xz")) - {COMMITTED / Path(new).name for new in input}:
-                old.unlink()
+
+rule audit:
+    """Check a random sample of the committed runs."""
+    input:
+        "results/audited",
+    localrule: True
+    run:
+        conclude("results/logs/audit.log", "This report is kept in results/logs/audit.log.")
+
+
+rule benchmark:
+    """Measure the tables of docs/performance.md."""
+    input:
+        "results/measured",
+    localrule: True
+    run:
+        conclude("results/benchmark.md", "These tables are kept in results/benchmark.md.")
+
+
+rule pages:
+    """Build one site, which needs no network, from the committed notebooks, the manual and the docstrings."""
+    input:
+        "results/pages",
+    localrule: True
+    run:
+        conclude("results/pages/summary.txt", f"Open {Path('results/pages/index.html').resolve().as_uri()}")
+
+
+# ---- The experiment
 
 
 rule compile:
@@ -161,9 +266,11 @@ rule compile:
 
 
 rule batch:
+    """Run every method on some instances of one size."""
     input:
         "results/compiled",
-        notebook=ROOT / "notebooks" / "04_run_benchmark.ipynb",
+        [method.rpartition(":")[0] for method in OWN_METHODS],
+        notebook=notebook_file("04_run_benchmark"),
     output:
         records=f"results/{PRESET}/records/runs-{{n}}-{{first}}-{{last}}.json.xz",
         notebook=f"results/{PRESET}/notebooks/batches/{{n}}-{{first}}-{{last}}.ipynb",
@@ -173,16 +280,13 @@ rule batch:
         mem_mb=2000,
         runtime=60,
     params:
-        parameters=lambda wildcards, output: json.dumps(
-            {key: SETTINGS[key] for key in ("seeds", "variants", "sample", "time_limit", "cutoff") if key in SETTINGS}
-            | {"size": int(wildcards.n), "instances": list(range(int(wildcards.first), int(wildcards.last) + 1))}
-            | {"set_2_from": min(SETTINGS["set_2"]), "output": output.records}
-        ),
+        parameters=batch_parameters,
     shell:
         PAPERMILL
 
 
 rule study:
+    """Record one of the studies of config/notebooks.yaml."""
     input:
         "results/compiled",
     output:
@@ -199,20 +303,40 @@ rule study:
         EXPERIMENT + " {wildcards.study} {params.settings:q} {output:q} > {log:q} 2>&1"
 
 
-for run, keep in (PRESET, lambda path: path), ("replot", temp):  # temporary, so that replot always draws
+if PRESET == "paper":
+
+    rule publish_records:
+        """The committed records are no rule's output, since Snakemake would delete them before it had new ones."""
+        input:
+            RECORDS[PRESET],
+        output:
+            touch("results/paper/published"),
+        localrule: True
+        run:
+            publish(input, COMMITTED)
+            published = {Path(file).name for file in input}
+            for file in COMMITTED.glob("*.json.xz"):
+                if file.name not in published:
+                    file.unlink()
+
+
+# ---- The notebooks, their figures and the verdicts
+
+for run in PRESET, "replot":
     for name, notebook in NOTEBOOKS.items():
+        drawn = figure_files(f"results/{run}/figures", notebook.get("figures", {}))
 
         rule:
             name:
-                f"{'redraw' if run == 'replot' else 'notebook'}_{name}"
+                f"notebook_{name}" if run == PRESET else f"redraw_{name}"
             input:
                 "results/compiled",
                 SOURCE,
-                records_of(run, notebook),
-                sorted(ROOT.glob("data/*.json")) + sorted(ROOT.glob("data/*/*.csv")),
-                notebook=ROOT / "notebooks" / f"{name}.ipynb",
+                DATA,
+                records_for(run, name),
+                notebook=notebook_file(name),
             output:
-                [keep(path) for path in figure_files(f"results/{run}/figures", notebook.get("figures", {}))],
+                drawn if run == PRESET else temp(drawn),  # temporary, so that replot always draws
                 notebook=f"results/{run}/notebooks/{name}.ipynb",
             log:
                 f"results/{run}/logs/{name}.log",
@@ -220,7 +344,7 @@ for run, keep in (PRESET, lambda path: path), ("replot", temp):  # temporary, so
                 mem_mb=3000,
                 runtime=15,
             params:
-                parameters=notebook_parameters(run, notebook),
+                parameters=notebook_parameters(run, name),
             shell:
                 PAPERMILL
 
@@ -228,63 +352,91 @@ for run, keep in (PRESET, lambda path: path), ("replot", temp):  # temporary, so
 rule figure:
     """No figure is shown as the preset's until all of its runs are in."""
     input:
-        figure_files(f"results/{PRESET}/figures", ["{name}"]),
-        RECORDS,
+        RECORDS[PRESET],
+        drawn=figure_files(f"results/{PRESET}/figures", ["{name}"]),
     output:
-        report(f"figures/{PRESET}/{{name}}.png", caption=str(ROOT / "config" / "caption.rst"), category="Figures", labels={"figure": "{name}"}),
+        report(
+            f"figures/{PRESET}/{{name}}.png",
+            caption=str(ROOT / "config" / "caption.rst"),
+            category="Figures",
+            labels={"figure": "{name}"},
+        ),
         f"figures/{PRESET}/{{name}}.pdf",
-    log:
-        f"results/{PRESET}/logs/figure-{{name}}.log",
+    localrule: True
     params:
         caption=lambda wildcards: CAPTIONS[wildcards.name],
-    shell:
-        "(cp {input[0]:q} {output[0]:q} && cp {input[1]:q} {output[1]:q}) 2> {log:q}"
-
-
-rule replot:
-    """Redraw figures/paper from the committed records."""
-    input:
-        figure_files("results/replot/figures"),
     run:
-        publish(input, "figures/paper")
+        publish(input.drawn, f"figures/{PRESET}")
 
 
-rule audit:
-    """Check a random sample of the committed runs. It has no output, so it runs every time."""
+rule summary:
+    """The b of M5 and M6, and the verdicts on a run's records."""
+    input:
+        "results/compiled",
+        SOURCE,
+        DATA,
+        records=lambda wildcards: RECORDS[wildcards.run],
+    output:
+        "results/{run}/summary.txt",
+    log:
+        "results/{run}/logs/summary.log",
+    resources:
+        mem_mb=3000,
+        runtime=15,
+    params:
+        set_2_from=lambda wildcards: SET_2_FROM[wildcards.run],
+    run:
+        with TemporaryDirectory() as folder:  # the run's own folder may also hold the records of earlier settings
+            publish(input.records, folder)
+            shell(EXPERIMENT + " summary {folder:q} {params.set_2_from} > {output:q} 2> {log:q}")
+
+
+# ---- The work of the other targets. A temporary output makes a rule run every time.
+
+
+rule check_records:
+    output:
+        temp(touch("results/audited")),
     log:
         "results/logs/audit.log",
     resources:
         mem_mb=2000,
         runtime=120,
     params:
-        arguments=[config.get("audit_records", COMMITTED), config["audit_instances"]]
-        + ([config["audit_seed"]] if "audit_seed" in config else []),
+        records=config.get("audit_records", COMMITTED.as_posix()),
+        instances=config["audit_instances"],
+        seed=config.get("audit_seed", []),
     shell:
-        EXPERIMENT + " audit {params.arguments:q} 2>&1 | tee {log:q}"
+        EXPERIMENT + " audit {params.records:q} {params.instances} {params.seed} > {log:q} 2>&1"
 
 
-rule benchmark:
-    """Measure the tables of docs/performance.md, which are also the log."""
+rule measure:
+    output:
+        temp(touch("results/measured")),
     log:
         "results/benchmark.md",
-    threads: 2
+    threads: BENCHMARK_THREADS
     resources:
         mem_mb=8000,
         runtime=60,
+    params:
+        data=str(ROOT / "data"),
     shell:
-        EXPERIMENT + " benchmark {ROOT:q}/data | tee {log:q}"
+        EXPERIMENT + " benchmark {params.data:q} > {log:q}"
 
 
-rule pages:
-    """The committed notebooks as linked HTML pages that need no network."""
+rule site:
     input:
-        sorted(ROOT.glob("notebooks/*.ipynb")),
+        SOURCE,
+        ROOT / "README.md",
+        sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("docs/site/*.*"), *ROOT.glob("data/**/README.md")]),
+        notebooks=sorted(ROOT.glob("notebooks/*.ipynb")),
     output:
         directory("results/pages"),
     log:
         "results/logs/pages.log",
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=10,
     shell:
-        EXPERIMENT + " pages {output:q} {input:q} > {log:q} 2>&1"
+        "{PYTHON:q} -m robustsm.experiment.pages {output:q} {input.notebooks:q} > {log:q} 2>&1"
