@@ -63,15 +63,27 @@ MOVED = {
     "formats.contingency": "formats.plans.contingency",
     "formats.draft": "formats.raw_side",
     "solvers.metaheuristics": "solvers.local_search solvers.genetic solvers.enumeration solvers.steps",
+    "plot.structure": "plot.poset_diagram plot.lattice_diagram plot.repair_bars plot.diagram plot.layout",
 }
 PREFIX = f"{__package__}."
 
 
 class Forwarder:
-    """Python's import system asks this for a module that no file provides."""
+    """Makes a module for each path in `MOVED`. Python's import system asks it only for paths that no file provides.
+
+    The three methods are those of `importlib.abc.MetaPathFinder` and `Loader`, which would take time to import.
+
+    Examples
+    --------
+    >>> from robustsm.poset import Poset
+    >>> Poset.__module__
+    'robustsm.lattice.poset'
+    """
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        if not name.startswith(PREFIX) or name.removeprefix(PREFIX) not in MOVED:
+        """Claim a path that has moved. It counts as a package, since further paths may lie below it."""
+        has_moved = name.startswith(PREFIX) and name.removeprefix(PREFIX) in MOVED
+        if not has_moved:
             return None
         return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
 
@@ -79,11 +91,14 @@ class Forwarder:
         """Leave it to Python to make an empty module."""
 
     def exec_module(self, module: ModuleType) -> None:
-        for home in MOVED[module.__name__.removeprefix(PREFIX)].split():
+        """Fill the empty module with the names of its new homes."""
+        homes = MOVED[module.__name__.removeprefix(PREFIX)].split()
+        for home in homes:
             for name, value in vars(import_module(PREFIX + home)).items():
                 if not name.startswith("__"):
                     setattr(module, name, value)
 
 
 def install() -> None:
+    """Let the earlier paths be imported. `import robustsm` does this."""
     sys.meta_path.append(Forwarder())

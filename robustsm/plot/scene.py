@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from itertools import islice
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -11,30 +12,49 @@ from ..lattice.poset import Poset, Subset, rotation_poset, subset
 from ..market.instance import Instance, Pair
 from ..market.matching import Matching, moves
 from ..supermatch.repair import Repair, Report
+from .diagram import MOST_NODES, short
 
-MOST_NODES, MOST_PARTNERS = 100, 12  # beyond these a picture cannot be read
+MOST_PARTNERS = 12  # that a matching's box lists
+
+
+class Way(NamedTuple):
+    """One of a pair's two repairs."""
+
+    target: Subset | None  # S_UP or S_DOWN, or None if the pair cannot be repaired this way
+    lines: list[str]  # a heading, how the repair is found, and who moves
 
 
 class Scene:
-    """`reports` and `names` have an entry for each closed subset; `graph` joins those one rotation apart."""
+    """All stable matchings of a market, each known by its closed subset S.
+
+    Parameters
+    ----------
+    market : Instance or Poset
+        A market with at most `MOST_NODES` stable matchings, or its poset.
+    rotations, matchings : mapping
+        The names of those that are not to be called ρ0, ρ1, ... and M0, M1, ...
+
+    Attributes
+    ----------
+    reports, names : dict
+        The `Report` and the name for each closed subset.
+    graph : networkx.DiGraph
+        Joins the closed subsets that are one rotation apart, in the form that `diagram` draws.
+
+    Examples
+    --------
+    >>> scene = Scene(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]), rotations={}, matchings={})
+    >>> S, repair = scene.find([(0, 0), (1, 1)], pair=(0, 0))
+    >>> scene.way_down(S, repair).lines[:3]
+    ['M_DOWN = M1, at distance 2', 'eliminator e = ρ0', 'S_DOWN = {ρ0}']
+    """
 
     def __init__(self, market: Instance | Poset, rotations: Mapping[int, str], matchings: Mapping[Matching, str]):
-        self.poset = poset = rotation_poset(market)
-        # A chain through the lattice has a node more than the poset, so a large poset needs no enumeration.
-        found = list(islice(poset.indicators(), MOST_NODES + 1)) if len(poset) < MOST_NODES else []
-        if not 0 < len(found) <= MOST_NODES:
-            raise too_large(f"more than {MOST_NODES}")
-        self.reports = {subset(x): Report(poset, x) for x in found}
-        self.names = {S: matchings.get(r.matching, f"M{k}") for k, (S, r) in enumerate(self.reports.items())}
-        self.rotations = {rho: rotations.get(rho, f"ρ{rho}") for rho in range(len(poset))}
-        least, self.graph = min(report.b for report in self.reports.values()), nx.DiGraph()
-        for S, report in self.reports.items():
-            text = [f"{short(self.names[S], 30)}   b = {report.b}"]
-            if 0 < len(report.repairs) <= MOST_PARTNERS:
-                text.append("  ".join(short(repair.pair[1]) for repair in report.repairs))
-            self.graph.add_node(S, text=text, marked=report.b == least)
-        steps = [(S, S | {rho}, name) for S in self.reports for rho, name in self.rotations.items() if rho not in S]
-        self.graph.add_edges_from((S, T, {"text": name}) for S, T, name in steps if T in self.reports)
+        self.poset = rotation_poset(market)
+        self.reports = _all_reports(self.poset)
+        self.names = {S: matchings.get(report.matching, f"M{k}") for k, (S, report) in enumerate(self.reports.items())}
+        self.rotations = {rho: rotations.get(rho, f"ρ{rho}") for rho in range(len(self.poset))}
+        self.graph = self._graph()
 
     def find(self, matching: Iterable[Pair] | None, pair: Pair | None) -> tuple[Subset | None, Repair | None]:
         """The closed subset of the matching and the repair of its pair, as far as they are given."""
@@ -44,39 +64,68 @@ class Scene:
         if S is None:
             raise InputError("a pair needs the matching that it breaks in")
         repairs = {repair.pair: repair for repair in self.reports[S].repairs}
-        if (key := tuple(pair) if isinstance(pair, list) else pair) not in repairs:
+        wanted = tuple(pair) if isinstance(pair, list) else pair
+        if wanted not in repairs:
             raise InputError(f"{pair!r} is not among the non-fixed pairs of {self.names[S]}: {cell(list(repairs))}")
-        return S, repairs[key]
-
-    def subset(self, S: Subset) -> str:
-        return "{" + ", ".join(self.rotations[rho] for rho in sorted(S)) + "}"
+        return S, repairs[wanted]
 
     def heading(self, S: Subset) -> list[str]:
-        return [f"{self.names[S]} has b = {self.reports[S].b}", f"S = {self.subset(S)}"]
+        """The lines that introduce a matching."""
+        return [f"{self.names[S]} has b = {self.reports[S].b}", f"S = {self._in_braces(S)}"]
 
     def verdict(self, repair: Repair) -> str:
+        """How the distances of a pair's two repairs give its b_m."""
         return f"If {cell(repair.pair)} breaks: b_m = min({cell(repair.d_up)}, {cell(repair.d_down)}) − 1 = {repair.b}"
 
-    def side(self, S: Subset, repair: Repair, up: bool) -> tuple[Subset | None, list[str]]:
-        """S_UP or S_DOWN, and its lines of text: a heading, how it is found, and who moves."""
-        side, rotation = ("UP", "producer p") if up else ("DOWN", "eliminator e")
-        rho, T = (repair.p, repair.s_up) if up else (repair.e, repair.s_down)
-        if rho is None or T is None:
-            return None, [f"No M_{side}", f"The pair has no {rotation}."]
-        changes = moves(self.reports[S].matching, self.reports[T].matching)
-        return T, [
-            f"M_{side} = {self.names[T]}, at distance {sum(len(move.leaves) for move in changes)}",
-            f"{rotation} = {self.rotations[rho]}",
-            f"S_{side} = {self.subset(T)}",
-            *(f"{cell(who)} leaves {cell(leaves)} for {cell(joins)}" for who, leaves, joins in changes),
+    def way_up(self, S: Subset, repair: Repair) -> Way:
+        """The repair that undoes the pair's producer."""
+        return self._way(S, "UP", "producer p", repair.p, repair.s_up)
+
+    def way_down(self, S: Subset, repair: Repair) -> Way:
+        """The repair that applies the pair's eliminator."""
+        return self._way(S, "DOWN", "eliminator e", repair.e, repair.s_down)
+
+    def _way(self, S: Subset, direction: str, role: str, rho: int | None, target: Subset | None) -> Way:
+        if rho is None or target is None:
+            return Way(None, [f"No M_{direction}", f"The pair has no {role}."])
+        changes = moves(self.reports[S].matching, self.reports[target].matching)
+        distance = sum(len(move.leaves) for move in changes)
+        lines = [
+            f"M_{direction} = {self.names[target]}, at distance {distance}",
+            f"{role} = {self.rotations[rho]}",
+            f"S_{direction} = {self._in_braces(target)}",
         ]
+        lines += [f"{cell(move.who)} leaves {cell(move.leaves)} for {cell(move.joins)}" for move in changes]
+        return Way(target, lines)
 
+    def _in_braces(self, S: Subset) -> str:
+        return "{" + ", ".join(self.rotations[rho] for rho in sorted(S)) + "}"
 
-def short(name: object, most: int = 16) -> str:
-    """Cut in the middle, since long names often differ only at the end."""
-    text = cell(name)
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
+    def _graph(self) -> nx.DiGraph:
+        graph = nx.DiGraph()
+        least_b = min(report.b for report in self.reports.values())
+        for S, report in self.reports.items():
+            text = [f"{short(self.names[S], 30)}   b = {report.b}"]
+            if 0 < len(report.repairs) <= MOST_PARTNERS:
+                pairs = [repair.pair for repair in report.repairs]
+                text.append("  ".join(short(partner) for _, partner in pairs))
+            graph.add_node(S, text=text, marked=report.b == least_b)
+        for S in self.reports:
+            for rho, name in self.rotations.items():
+                if rho not in S and S | {rho} in self.reports:
+                    graph.add_edge(S, S | {rho}, text=name)
+        return graph
 
 
 def too_large(size: object) -> TooLargeError:
+    """The error for a lattice of `size` matchings."""
     return TooLargeError(f"a lattice of {size} stable matchings is too large to read: plot the poset instead")
+
+
+def _all_reports(poset: Poset) -> dict[Subset, Report]:
+    # A chain through the lattice has a node more than the poset, so a large poset needs no enumeration.
+    if len(poset) < MOST_NODES:
+        found = list(islice(poset.indicators(), MOST_NODES + 1))
+        if len(found) <= MOST_NODES:
+            return {subset(x): Report(poset, x) for x in found}
+    raise too_large(f"more than {MOST_NODES}")

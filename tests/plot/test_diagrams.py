@@ -11,7 +11,7 @@ from matplotlib.text import Text
 
 import robustsm as rsm
 from robustsm import generate, plot
-from robustsm.plot.structure import DOWN, PLAIN, UP
+from robustsm.plot.diagram import DOWN, PLAIN, UP
 from robustsm.plot.style import RED
 
 M5 = list(enumerate([4, 5, 6, 3, 1, 2, 0]))
