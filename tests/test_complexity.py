@@ -72,6 +72,12 @@ def test_the_reduction_has_just_the_planned_stable_matchings(clauses, size, arcs
     assert oracle.least_b(stable) == b
 
 
+def test_no_guard_is_on_a_list_already():
+    """Not even where a clause repeats a literal, has both signs of a variable, or stands twice."""
+    for side in generate.formula([[-1, -2, 1, 2], [-1, -2, 1, 2], [1, 1, 2], [-1, -2, -2]], size=3):
+        assert [row for row in side if len(set(row)) < len(row)] == []
+
+
 def test_completing_the_lists_adds_no_stable_matching():
     lists = generate.formula([[-1, -2, 1, 2]])
     complete = [[row + [x for x in range(len(side)) if x not in row] for row in side] for side in lists]
