@@ -6,6 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import robustsm as rsm
+from robustsm.runtime.jit import compiled_only
+
+compiled_only()  # else small inputs would test the kernels only as plain Python
 
 # No deadline: a kernel's first call compiles it.
 settings.register_profile(
