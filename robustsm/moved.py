@@ -1,6 +1,7 @@
 """The module paths of earlier releases, which keep importing. New code uses the paths on the right."""
 
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -97,6 +98,21 @@ class Forwarder:
             for name, value in vars(import_module(PREFIX + home)).items():
                 if not name.startswith("__"):
                     setattr(module, name, value)
+
+
+def attributes_of(package: str) -> Callable[[str], ModuleType]:
+    """A `__getattr__` for a package, so that its earlier modules can be reached without an import of their own.
+
+    >>> attributes_of("robustsm.solvers")("metaheuristics").frontier.__name__
+    'frontier'
+    """
+
+    def earlier_module(name: str) -> ModuleType:
+        if f"{package}.{name}".removeprefix(PREFIX) not in MOVED:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return import_module(f"{package}.{name}")
+
+    return earlier_module
 
 
 def install() -> None:
