@@ -50,7 +50,7 @@ DATA = sorted([*ROOT.glob("data/*.json"), *ROOT.glob("data/*/*.csv")])
 
 # The code is an input, so that a change to it runs things again. A change to a picture or a reader keeps the records.
 SOURCE = sorted([*ROOT.glob("robustsm/**/*.py"), *ROOT.glob("robustsm/**/*.js")])
-NOT_SOLVER = {"plot", "formats", "cli", "pages.py", "driver.py"}
+NOT_SOLVER = {"plot", "formats", "cli", "pages", "driver.py"}
 SOLVER = [path for path in SOURCE if NOT_SOLVER.isdisjoint(path.relative_to(ROOT).parts)]
 
 
@@ -124,8 +124,6 @@ def notebook_parameters(run, name):
         parameters["source"] = records_for(run, name)
     if "runs" in notebook.get("records", []):
         parameters["set_2_from"] = SET_2_FROM[run]
-    if run == PRESET and OWN_METHODS and "own_methods" in parameter_names(name):
-        parameters["own_methods"] = OWN_METHODS
     return json.dumps(parameters)
 
 
@@ -295,7 +293,7 @@ rule study:
         f"results/{PRESET}/logs/{{study}}.log",
     threads: lambda wildcards: STUDIES[wildcards.study]["threads"]
     resources:
-        mem_mb=6000,
+        mem_mb=lambda wildcards: STUDIES[wildcards.study].get("mem_mb", 6000),
         runtime=60,
     params:
         settings=lambda wildcards: json.dumps(SETTINGS[wildcards.study]),
@@ -429,8 +427,8 @@ rule site:
     input:
         SOURCE,
         ROOT / "README.md",
-        sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("docs/site/*.*"), *ROOT.glob("data/**/README.md")]),
-        notebooks=sorted(ROOT.glob("notebooks/*.ipynb")),
+        sorted([*ROOT.glob("docs/*.md"), *ROOT.glob("data/**/README.md"), *ROOT.glob("robustsm/**/*.css")]),
+        sorted([*ROOT.glob("notebooks/*.ipynb"), *ROOT.glob("figures/paper/*.png")]),
     output:
         directory("results/pages"),
     log:
@@ -438,5 +436,7 @@ rule site:
     resources:
         mem_mb=2000,
         runtime=10,
+    params:
+        clone=str(ROOT),
     shell:
-        "{PYTHON:q} -m robustsm.experiment.pages {output:q} {input.notebooks:q} > {log:q} 2>&1"
+        "{PYTHON:q} -m robustsm.experiment.pages {params.clone:q} {output:q} > {log:q} 2>&1"
