@@ -59,7 +59,16 @@ def folder(root, tmp_path, monkeypatch):
 
 def test_no_stored_file_is_left_out():
     assert {path.name for path in RELEASED.iterdir()} == {FIRST, LAST, "README.md"}
-    opened_here = {"market", "plan", "solve", "stress", "runs-350-1-25.json", "manual", "notebooks"}
+    opened_here = {
+        "market",
+        "plan",
+        "solve",
+        "stress",
+        "manual",
+        "notebooks",
+        "runs-350-1-25.json",
+        "runs-1250-1-25.json",
+    }
     opened_by_test_moved = {"modules", "result"}
     assert {path.stem for path in RELEASED.glob("*/*")} == opened_here | opened_by_test_moved
 
@@ -232,17 +241,21 @@ def test_the_manuals_files(release, examples, folder):
 
 # The notebooks
 
-# Parameters that make a run short. The notebooks that are not listed load all of the experiment's runs.
+# Parameters that make a run short.
 SMALL = {
     "01_overview": {},
     "02_worked_example": {},
     "03_search_methods": {"n": 60},
     "04_run_benchmark": {"size": 40, "instances": [1], "seeds": [0], "cutoff": 100},
+    "05_benchmark_figures": {},
     "06_exact_solver": {"n": 100},
     "07_your_own_market": {"output": "plan.csv"},
     "08_price_of_robustness": {"n": 40},
+    "09_claims": {"markets": 2},
     "10_complexity": {"markets": 10, "formulas": 1},
 }
+# These expect the settings that their own release ran, so they get its stored runs. The others read data/records.
+NEED_THEIR_RUNS = {"05_benchmark_figures", "09_claims"}
 
 
 def cells(path):
@@ -252,7 +265,7 @@ def cells(path):
         yield "parameters" in tag, re.sub(r"^%.*", "", code, flags=re.MULTILINE)
 
 
-@files(*(f"notebooks/{name}.txt" for name in SMALL))
+@files("notebooks/*")
 def test_a_released_notebook_runs_and_its_assertions_hold(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -260,6 +273,8 @@ def test_a_released_notebook_runs_and_its_assertions_hold(path, tmp_path, monkey
         exec(compile(code, f"{path.stem}, cell {number}", "exec"), names)
         if has_parameters:
             names |= SMALL[path.stem]
+            if path.stem in NEED_THEIR_RUNS:
+                names["source"] = RELEASED / release_of(path)
 
 
 def parameters(code):
