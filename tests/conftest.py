@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -34,6 +35,36 @@ def example(root):
     """Table 1 of the paper."""
     lists = json.loads((root / "data" / "example.json").read_text(encoding="utf-8"))
     return rsm.Instance(lists["left"], lists["right"])
+
+
+@pytest.fixture(scope="module")
+def browser():
+    paths = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
+    if not any(paths):
+        lacking = pytest.fail if os.environ.get("ROBUSTSM_NEEDS_BROWSER") else pytest.skip
+        lacking("there is no browser to click in: install Chromium (Debian's package is `chromium`)")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        path = next(path for path in paths if path)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+
+
+@pytest.fixture
+def page(browser):
+    """A tab in which no script may fail, and nothing may be fetched from another machine."""
+    faults = []
+
+    def refuse(route):
+        faults.append(route.request.url)
+        route.abort()
+
+    page = browser.new_page(viewport={"width": 1300, "height": 1000})
+    page.on("pageerror", faults.append)
+    page.route(lambda url: not url.startswith(("file:", "http://127.0.0.1:")), refuse)
+    yield page
+    page.close()
+    assert not faults
 
 
 def pytest_collection_modifyitems(items):

@@ -35,7 +35,7 @@ def build(clone: Path, folder: Path) -> str:
         contents = site.add_everything()
         warnings = _run_sphinx(site.folder, folder)
     lines = [f"The site in {folder.as_posix()} needs no network. Its front page has the results and the explorer."]
-    lines += [f"  {part}: {count(len(pages), 'page')}" for part, pages in contents.items()]
+    lines += [f"  {part}: {count(len(pages), 'page')}" for part, pages in contents.items() if pages]
     lines.append(f"  Figures: {len(list(folder.glob('_images/*')))}")
     if warnings:
         lines.append(f"Sphinx gave {count(len(warnings), 'warning')}. The first is: {warnings[0]}")

@@ -1,4 +1,4 @@
-"""Sphinx's sources: the repository's pages in their own folders, so that their relative links hold, and what they link to."""
+"""Sphinx's sources. Each page keeps its folder, so that its relative links hold, and brings what it links to."""
 
 import json
 import posixpath
@@ -15,10 +15,17 @@ Notebook = dict[str, Any]
 
 HOW_TOS = ["docs/check-the-paper.md", "docs/own-market.md", "docs/own-method.md"]
 MODULES = ["robustsm", "robustsm.generate", "robustsm.plot", "robustsm.paper", "robustsm.complexity"]
+# A link to a file of one of these kinds leads to a page that lists it.
 LANGUAGES = {".py": "python", ".js": "javascript", ".json": "json", ".yaml": "yaml", ".yml": "yaml", ".cff": "yaml"}
-LANGUAGES |= {".toml": "toml", ".csv": "text", ".txt": "text", "": "text"}  # files of these kinds are shown as pages
+LANGUAGES |= {".toml": "toml", ".csv": "text", ".txt": "text", "": "text"}
 LONGEST_LISTING = 100_000  # bytes; a longer file is offered for download
-LINK = re.compile(r'(?P<opening>\]\(|href="|src=")(?P<path>[^\s"#:()]*)(?:#(?P<heading>[^\s"]*?))?(?P<closing>[)"])')
+LINK = re.compile(
+    r"""(?P<opening> \]\( | href=" | src=" )  # in Markdown or in HTML
+        (?P<path> [^\s"\#:()]* )  # without a colon, so not on the web
+        (?: \# (?P<heading> [^\s"]*? ) )?
+        (?P<closing> [)"] )""",
+    re.VERBOSE,
+)
 EXPLORER = """## Try it
 
 These are all stable matchings of the paper's example. Click one, and then one of its couples, to see how that couple's
@@ -53,7 +60,7 @@ class Sources:
         manual = self._in_order_of(readme, self._find("docs/*.md"))
         contents = {
             "How-tos": [self.add(path) for path in HOW_TOS if path in manual],
-            "Notebooks": [self.add(path) for path in self._find("notebooks/*.ipynb")],
+            "Notebooks": [self._numbered(self.add(path)) for path in self._find("notebooks/*.ipynb")],
             "Manual": [self.add(path) for path in manual if path not in HOW_TOS],
             "API reference": [self._add_reference(module) for module in MODULES],
         }
@@ -90,6 +97,13 @@ class Sources:
         for holder, key in _texts_with_links(notebook):
             holder[key] = self._follow_links("".join(holder[key]), path)
         write_notebook(notebook, self.folder / path)
+
+    def _numbered(self, path: str) -> str:
+        """A notebook's entry in the sidebar, with the number by which the texts refer to it."""
+        opening = "".join(read_notebook(self.clone / path)["cells"][0]["source"])
+        title = opening.splitlines()[0].removeprefix("# ")
+        number = Path(path).name.partition("_")[0].lstrip("0")
+        return f"{number}. {title} <{path}>"
 
     def _add_reference(self, module: str) -> str:
         page = f"reference/{module}.rst"
@@ -164,16 +178,16 @@ def read_notebook(path: Path) -> Notebook:
 
 
 def write_notebook(notebook: Notebook, path: Path) -> None:
-    """Write a notebook with its set-up cells folded: the parameters, and all code before the first section."""
+    """Write a notebook with its set-up folded: the parameters, and the code before the first section."""
     before_the_sections = True
     for cell in notebook["cells"]:
-        tags = cell["metadata"].setdefault("tags", [])
+        tags = cell["metadata"].get("tags", [])
         if cell["cell_type"] == "markdown" and re.search(r"^## ", "".join(cell["source"]), re.MULTILINE):
             before_the_sections = False
         if cell["cell_type"] == "code" and (before_the_sections or "parameters" in tags):
-            what = "parameters" if "parameters" in tags else "code" if cell["outputs"] else "set-up"
             cell["metadata"]["tags"] = sorted({*tags, "hide-input"})
-            cell["metadata"]["mystnb"] = {"code_prompt_show": f"Show the {what}", "code_prompt_hide": f"Hide the {what}"}
+        if "parameters" in tags:
+            cell["metadata"]["mystnb"] = {"code_prompt_show": "Show the parameters"}
     path.write_text(json.dumps(notebook), encoding="utf-8")
 
 
