@@ -1,6 +1,24 @@
-"""Most robust stable matchings, after Genc, Siala, Simonin and O'Sullivan (IJCAI-17).
+"""Find the stable matching that is cheapest to repair when a pair breaks up.
 
-The names of `api` load on first use, so that the command can see to Ctrl-C before anything slow is imported.
+Two sides, such as students and projects, rank each other. A matching is stable if no two would both rather have each
+other. It is robust if, whichever pair breaks up, few other pairs must move to make it stable again; the most that must
+is called b. The problem is that of Genc, Siala, Simonin and O'Sullivan, "Finding Robust Solutions to Stable Marriage"
+(IJCAI-17). Capacities, incomplete lists and ties are fine.
+
+- `Instance`, `read` and `generate` make a market, from dicts and arrays, from files, or at random.
+- `solve` finds the most robust stable matching, and `verify` gives the b of any, with its repairs.
+- `deferred_acceptance`, `stable_matchings` and `rotation_poset` give one stable matching, all, and their structure.
+- `fairest` and `tradeoff` weigh robustness against the ranks that people get.
+- `rematch` follows a change in the market. `largest`, `stress` and `harden` make use of ties.
+- `plot` draws, and `paper` has the paper's algorithms in plain Python.
+
+Examples
+--------
+>>> import robustsm as rsm
+>>> market = rsm.Instance({"Ann": ["x", "y"], "Bo": ["y", "x"]}, {"x": ["Bo", "Ann"], "y": ["Ann", "Bo"]})
+>>> result = rsm.solve(market)
+>>> result.matching.pairs, result.b
+([('Ann', 'x'), ('Bo', 'y')], 1)
 """
 
 from . import moved
@@ -15,6 +33,7 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> object:
+        """Load a name on first use, so that the command can see to Ctrl-C before anything slow is imported."""
         from importlib import import_module, util
 
         if name.isidentifier() and util.find_spec(f"{__name__}.{name}"):

@@ -2,32 +2,70 @@
 
 import html
 import math
+import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+SPELLING = "\u200c\u200d\u3000"  # joiners and the wide space, which are not printable but belong to names
+TAKES_NO_ROOM = ("Mn", "Me", "Cf")  # Unicode's categories of accents and joiners
+PLAIN_SIGNS = {"∞": "inf", "–": "-"}
+
 
 def cell(value: object) -> str:
-    """A value as text, with the paper's signs for "none" and "infinite"."""
+    """A value as text, with the paper's signs for "none" and "infinite".
+
+    >>> cell([(2, 6), {1, 0}, 0.123456])
+    '(2, 6), {0, 1}, 0.1235'
+    """
     if value is None:
         return "–"
     if isinstance(value, float):
-        return "∞" if value == math.inf else f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        return _number(value)
     if isinstance(value, frozenset | set):
         return "{" + ", ".join(map(cell, sorted(value))) + "}"
     if isinstance(value, tuple):
         return "(" + ", ".join(map(cell, value)) + ")"
     if isinstance(value, list):
         return ", ".join(map(cell, value)) or "–"
-    # A name must not be able to send control codes to a terminal. Joiners and wide spaces are part of its spelling.
-    return "".join(c if c.isprintable() or c in "\u200c\u200d\u3000" else repr(c)[1:-1] for c in str(value))
+    return "".join(map(_harmless, str(value)))
+
+
+def _number(value: float) -> str:
+    if value == math.inf:
+        return "∞"
+    return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+
+
+def _harmless(character: str) -> str:
+    """A name must not be able to send control codes to a terminal, so those are shown as escapes."""
+    if character.isprintable() or character in SPELLING:
+        return character
+    return repr(character).strip("'")
+
+
+def _printable(text: str) -> str:
+    """Without our own signs where standard output lacks them, as a pipe does on Windows."""
+    for sign, plain in PLAIN_SIGNS.items():
+        if sign in text and not sign.encode(getattr(sys.stdout, "encoding", None) or "utf-8", "ignore"):
+            text = text.replace(sign, plain)
+    return text
 
 
 def width(text: str) -> int:
     """How many columns of a terminal the text takes: two for a Chinese character, none for an accent or a joiner."""
-    shown = (c for c in text if unicodedata.category(c) not in ("Mn", "Me", "Cf"))
-    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in shown)
+    shown = (character for character in text if unicodedata.category(character) not in TAKES_NO_ROOM)
+    return sum(2 if unicodedata.east_asian_width(character) in ("W", "F") else 1 for character in shown)
+
+
+def first_few(values: Sequence[object], most: int = 5) -> str:
+    """The values as text, or the first of them if they are too many.
+
+    >>> first_few("abc", most=2)
+    'a, b, ...'
+    """
+    return cell([*values] if len(values) <= most else [*values[:most], "..."])
 
 
 def count(number: int, noun: str) -> str:
@@ -37,12 +75,24 @@ def count(number: int, noun: str) -> str:
 
 @dataclass(repr=False)
 class Table:
-    """Rows under a header, with lines of text above; only the first `limit` rows are shown.
+    """Rows under a header, with lines of text above. It shows as text in a terminal and as a table in Jupyter.
 
-    >>> Table(["pair", "d_up"], [[(2, 6), math.inf]], ["One repair."])
+    Parameters
+    ----------
+    header : sequence of str
+    rows : sequence of sequences
+        Any values, which `cell` turns into text.
+    lines : sequence of str
+        What stands above the table.
+    limit : int
+        The most rows shown.
+
+    Examples
+    --------
+    >>> Table(["pair", "d_up"], [[(2, 6), 4]], ["One repair."])
     One repair.
     pair    d_up
-    (2, 6)  ∞
+    (2, 6)  4
     """
 
     header: Sequence[str]
@@ -59,17 +109,24 @@ class Table:
         return [f"... and {count(hidden, 'more row')}"] if hidden > 0 else []
 
     def __repr__(self) -> str:
-        grid = self._grid()
+        grid = [[_printable(text) for text in row] for row in self._grid()]
         widths = [max(map(width, column)) for column in zip(*grid)]
-        body = ["  ".join(text + " " * (n - width(text)) for text, n in zip(row, widths)).rstrip() for row in grid]
-        return "\n".join([*map(cell, self.lines), *body, *self._rest()])
+        lines = [_printable(cell(line)) for line in self.lines]
+        for row in grid:
+            padded = (text + " " * (room - width(text)) for text, room in zip(row, widths))
+            lines.append("  ".join(padded).rstrip())
+        return "\n".join(lines + self._rest())
 
     def _repr_html_(self) -> str:
         def tags(tag: str, texts: Iterable[str]) -> str:
             return "".join(f'<{tag} style="text-align:left">{html.escape(text)}</{tag}>' for text in texts)
 
-        rows = "".join(f"<tr>{tags('td' if i else 'th', row)}</tr>" for i, row in enumerate(self._grid()))
-        body = tags("p", self.lines) + (rows and f"<table>{rows}</table>") + tags("p", self._rest())
+        body = tags("p", self.lines)
+        if self.rows:
+            header, *rows = self._grid()
+            cells = [tags("th", header), *(tags("td", row) for row in rows)]
+            body += "<table>" + "".join(f"<tr>{row}</tr>" for row in cells) + "</table>"
+        body += tags("p", self._rest())
         # The classes keep MathJax from reading a name with dollar signs as a formula.
         return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
@@ -78,6 +135,7 @@ class Shown:
     """Displays as its `table()`."""
 
     def table(self) -> Table:
+        """What is shown: some lines of text, and the rows."""
         raise NotImplementedError
 
     def to_frame(self) -> Any:

@@ -3,8 +3,12 @@
 import difflib
 import inspect
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from functools import wraps
 from numbers import Integral
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 LONGEST_COMPARED = 100  # characters of a name; comparing two takes the square of their length
 
@@ -80,3 +84,28 @@ def one_of(name: str, value: object, choices: Iterable[str]) -> None:
     words = list(choices)
     if value not in words:
         raise InputError(f"{name} must be one of {', '.join(words)}, not {value!r}")
+
+
+def also_called(**real_names: str) -> Callable[[Function], Function]:
+    """Let a function take arguments under second names too, given as second_name="real name".
+
+    >>> @also_called(n="number")
+    ... def double(number):
+    ...     return 2 * number
+    >>> double(n=21)
+    42
+    """
+
+    def decorate(function: Function) -> Function:
+        @wraps(function)
+        def renaming(*arguments: object, **keywords: object) -> object:
+            for second, real in real_names.items():
+                if second in keywords and real in keywords:
+                    raise TypeError(f"{function.__name__}() got both {real!r} and {second!r}, which are one argument")
+                if second in keywords:
+                    keywords[real] = keywords.pop(second)
+            return function(*arguments, **keywords)
+
+        return cast(Function, renaming)
+
+    return decorate

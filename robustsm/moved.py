@@ -12,7 +12,7 @@ MOVED = {
     "clock": "runtime.clock",
     "memory": "runtime.memory",
     "files": "runtime.files",
-    "side": "market.side",
+    "side": "market.side market.lists market.many_names",
     "instance": "market.instance",
     "matching": "market.matching",
     "rotations": "lattice.rotations",

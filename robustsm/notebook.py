@@ -26,8 +26,10 @@ def check_parameters(namespace: dict[str, Any]) -> None:
     known: list[str] = []
     for cell in namespace.get("In", []):  # the cells run so far
         names = re.findall(r"^(\w+) =", cell, re.MULTILINE)
-        if not cell.startswith("# Parameters\n"):  # as papermill heads the cell that it adds
+        injected = cell.startswith("# Parameters\n")  # as papermill heads the cell that it adds
+        if not injected:
             known += names
-        elif unknown := [name for name in names if name not in known]:
-            hint = suggestion(unknown[0], known)
-            raise InputError(f"this notebook has no parameter {unknown[0]!r}{hint}; it has {', '.join(known)}")
+        for name in names:
+            if name not in known:
+                hint = suggestion(name, known)
+                raise InputError(f"this notebook has no parameter {name!r}{hint}; it has {', '.join(known)}")

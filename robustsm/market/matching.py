@@ -2,58 +2,73 @@
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..display import Shown, Table, count
-from ..errors import InputError, UnstableError
-from ..runtime.jit import Array, kernel
+from ..display import Shown, Table, count, first_few
+from ..errors import InputError, UnstableError, also_called
+from ..runtime.jit import Array
 from .instance import Instance, Pair
-from .side import Name, Side
+from .ranks import UNRANKED, ranks_given
+from .side import Name, Side, pair_keys
 
 
 class Matching(Shown):
-    """A set of pairs of a market; `left` and `right` hold their indices. Equal if the pairs are."""
+    """A set of pairs of a market. It iterates over its `pairs`, and equals any matching that has the same ones.
+
+    Wherever a function takes a matching, any iterable of pairs will do, or a dict, or a DataFrame of two columns.
+
+    Parameters
+    ----------
+    market : Instance
+    left, right : array
+        Pair k joins the members with the numbers `left[k]` and `right[k]`.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> matching = rsm.deferred_acceptance(Instance({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]}))
+    >>> matching.pairs, matching.unmatched
+    ([('b', 'x')], (['a'], []))
+    """
 
     def __init__(self, market: Instance, left: Array, right: Array) -> None:
-        order = np.argsort(left.astype(np.int64) * len(market.right) + right)
-        self.market, self.left, self.right = market, left[order], right[order]
+        order = np.argsort(pair_keys(left, right))
+        self.market = market
+        self.left = left[order]
+        self.right = right[order]
 
     @cached_property
     def pairs(self) -> list[Pair]:
         """[(left name, right name), ...] in the order of the left side."""
         return named(self.market, self.left, self.right)
 
-    def entries(self, market: Instance) -> Array:
-        """Where each pair stands in `left.choices` of the market, which may be another draw of its own."""
-        return market.left.start[self.left] + _ranks(market.left, self.left, self.right, len(market.right), False)[0]
-
     @property
     def vacancies(self) -> tuple[dict[Name, int], dict[Name, int]]:
         """For each side, {name: empty seats} of those who have any."""
-        free = [(side, side.capacity - taken) for side, taken in self._loads()]
-        left, right = ({side.names[i]: int(n[i]) for i in np.flatnonzero(n).tolist()} for side, n in free)
-        return left, right
+        return _vacancies(self.market.left, self.left), _vacancies(self.market.right, self.right)
 
     @property
     def unmatched(self) -> tuple[list[Name], list[Name]]:
         """For each side, those with a seat but no partner at all."""
-        alone = [(side, (taken == 0) & (side.capacity > 0)) for side, taken in self._loads()]
-        left, right = ([side.names[i] for i in np.flatnonzero(mask).tolist()] for side, mask in alone)
-        return left, right
+        return _unmatched(self.market.left, self.left), _unmatched(self.market.right, self.right)
 
-    def _loads(self) -> list[tuple[Side, Array]]:
-        sides = (self.market.left, self.left), (self.market.right, self.right)
-        return [(side, np.bincount(members, minlength=len(side))) for side, members in sides]
+    def entries(self, market: Instance) -> Array:
+        """Where each pair stands in `left.choices` of the market, which may be another draw of its own."""
+        return market.left.start[self.left] + ranks_given(market.left, market.right, self.left, self.right)
 
     def left_over(self) -> list[str]:
-        """A line for each side that has unmatched members or empty seats."""
-        return [
-            f"On the {side.title} side: {len(alone):,} unmatched, {count(sum(seats.values()), 'empty seat')}."
-            for side, alone, seats in zip((self.market.left, self.market.right), self.unmatched, self.vacancies)
-            if seats
-        ]
+        """Lines that say who is unmatched and where seats are empty; none if nobody is and none are."""
+        lines = []
+        for side, alone, seats in zip((self.market.left, self.market.right), self.unmatched, self.vacancies):
+            if alone:
+                lines.append(f"Unmatched on the {side.title} side: {len(alone):,} ({first_few(alone)}).")
+            if seats and side.capacity.max() > 1:  # otherwise this would repeat the line above
+                empty = sum(seats.values())
+                lines.append(f"Empty seats on the {side.title} side: {empty:,} (at {first_few(list(seats))}).")
+        return lines
 
     def __iter__(self) -> Iterator[Pair]:
         return iter(self.pairs)
@@ -72,85 +87,191 @@ class Matching(Shown):
         return Table([self.market.left.title, self.market.right.title], self.pairs, lines)
 
 
-class Move(NamedTuple):
-    """Somebody on the left side gives up the partners `leaves` and takes the partners `joins`."""
+def _loads(side: Side, matched: Array) -> Array:
+    """How many partners each member has, given this side's half of the pairs."""
+    return np.bincount(matched, minlength=len(side))
 
-    who: Name
-    leaves: list[Name]
-    joins: list[Name]
+
+def _vacancies(side: Side, matched: Array) -> dict[Name, int]:
+    empty = side.capacity - _loads(side, matched)
+    return {side.names[i]: int(empty[i]) for i in np.flatnonzero(empty).tolist()}
+
+
+def _unmatched(side: Side, matched: Array) -> list[Name]:
+    alone = (_loads(side, matched) == 0) & (side.capacity > 0)
+    return [side.names[i] for i in np.flatnonzero(alone).tolist()]
 
 
 def named(market: Instance, left: Array, right: Array) -> list[Pair]:
-    return [(market.left.names[i], market.right.names[j]) for i, j in zip(left.tolist(), right.tolist())]
+    """Pairs of numbers as pairs of names."""
+    return [(market.left.names[m], market.right.names[w]) for m, w in zip(left.tolist(), right.tolist())]
 
 
-def as_pairs(pairs: Iterable[Pair]) -> list[Pair]:
+def as_pairs(pairs: Any) -> list[Pair]:
     """Any iterable of pairs, a {left: right} dict or Series, or a DataFrame of two columns, as a list."""
-    if hasattr(table := cast(Any, pairs), "iloc"):
-        pairs = table.dropna().items() if table.ndim == 1 else table.dropna().itertuples(index=False, name=None)
+    if hasattr(pairs, "iloc"):  # of pandas
+        filled = pairs.dropna()
+        pairs = filled.items() if filled.ndim == 1 else filled.itertuples(index=False, name=None)
+    elif hasattr(pairs, "iter_rows") and hasattr(pairs, "drop_nulls"):  # of Polars
+        pairs = pairs.drop_nulls().iter_rows()
+    elif isinstance(pairs, dict):
+        pairs = pairs.items()
     if not isinstance(pairs, Iterable):
         raise InputError(f"a matching is a list of (left, right) pairs, not {pairs!r:.40}")
-    rows = list(pairs.items() if isinstance(pairs, dict) else pairs)
+    rows = list(pairs)
     for row in rows:
         if not isinstance(row, tuple | list | np.ndarray) or len(row) != 2:
             raise InputError(f"a matching is made of (left, right) pairs, and {row!r:.40} is not one")
-    return [(a, b) for a, b in rows]
+    return [(m, w) for m, w in rows]
 
 
 def as_matching(market: Instance, pairs: Iterable[Pair]) -> Matching:
     """Check names and capacities, and that no pair stands twice."""
     if isinstance(pairs, Matching) and pairs.market is market:
         return pairs
-    indices = [(market.left.find(a), market.right.find(b)) for a, b in as_pairs(pairs)]
-    matching = Matching(market, *np.array(indices, np.int64).reshape(-1, 2).T)
-    for pair, following in zip(matching.pairs, matching.pairs[1:]):
+    numbers = [(market.left.find(m), market.right.find(w)) for m, w in as_pairs(pairs)]
+    left, right = np.array(numbers, np.int64).reshape(-1, 2).T
+    matching = Matching(market, left, right)
+    for pair, following in pairwise(matching.pairs):
         if pair == following:
             raise InputError(f"the pair {pair} stands twice in the matching")
-    for side, taken in matching._loads():
-        for i in np.flatnonzero(taken > side.capacity).tolist():
-            partners = count(taken[i], "partner")
-            raise InputError(f"{side.names[i]!r} ({side.title}) has {partners} but capacity {side.capacity[i]}")
+    _check_capacities(market.left, left)
+    _check_capacities(market.right, right)
     return matching
 
 
+def _check_capacities(side: Side, matched: Array) -> None:
+    loads = _loads(side, matched)
+    for i in np.flatnonzero(loads > side.capacity).tolist():
+        partners = count(loads[i], "partner")
+        raise InputError(f"{side.names[i]!r} ({side.title}) has {partners} but capacity {side.capacity[i]}")
+
+
+class Move(NamedTuple):
+    """Somebody on the left side, `who`, gives up the partners `leaves` and takes the partners `joins`.
+
+    Examples
+    --------
+    >>> moves([("a", "x")], [])
+    [Move(who='a', leaves=['x'], joins=[])]
+    """
+
+    who: Name
+    leaves: list[Name]
+    joins: list[Name]
+
+
+@also_called(m1="matching", m2="other")
 def distance(matching: Iterable[Pair], other: Iterable[Pair]) -> int:
-    """d(M, M'): the number of pairs of M that M' lacks."""
+    """The paper's d(M, M'). A move between two seats of one hospital is no change.
+
+    Parameters
+    ----------
+    matching, other : Matching or iterable of pairs
+        M and M'. They may also be given as `m1` and `m2`.
+
+    Returns
+    -------
+    int
+        The number of pairs of `matching` that `other` lacks.
+
+    Examples
+    --------
+    >>> distance([("a", "x"), ("b", "y")], [("a", "x"), ("b", "z")])
+    1
+    """
     return len(set(as_pairs(matching)) - set(as_pairs(other)))
 
 
+@also_called(m1="before", m2="after")
 def moves(before: Iterable[Pair], after: Iterable[Pair]) -> list[Move]:
     """Who on the left side changes partners between two matchings.
 
+    Parameters
+    ----------
+    before, after : Matching or iterable of pairs
+        They may also be given as `m1` and `m2`.
+
+    Returns
+    -------
+    list of Move
+        One for each left member whose partners differ.
+
+    Examples
+    --------
     >>> moves([("a", "x"), ("b", "y")], [("a", "x"), ("b", "z")])
     [Move(who='b', leaves=['y'], joins=['z'])]
     """
-    old, new = dict.fromkeys(as_pairs(before)), dict.fromkeys(as_pairs(after))
+    old = dict.fromkeys(as_pairs(before))  # sets that keep their order
+    new = dict.fromkeys(as_pairs(after))
     changes: dict[Name, Move] = {}
-    for pairs, others in (old, new), (new, old):
-        for who, partner in (pair for pair in pairs if pair not in others):
-            move = changes.setdefault(who, Move(who, [], []))
-            (move.leaves if pairs is old else move.joins).append(partner)
+    for who, partner in old:
+        if (who, partner) not in new:
+            changes.setdefault(who, Move(who, [], [])).leaves.append(partner)
+    for who, partner in new:
+        if (who, partner) not in old:
+            changes.setdefault(who, Move(who, [], [])).joins.append(partner)
     return list(changes.values())
 
 
 def blocking_pairs(market: Instance, matching: Iterable[Pair], ties: bool = True) -> Iterator[Pair]:
-    """The pairs outside the matching in which each has a free seat or strictly prefers the other to a partner.
+    """The pairs who would both rather have each other. A matching is stable if there is none.
 
-    The matching is (weakly) stable if there is none. With `ties=False` the draw decides ties. Linear in the lists.
+    Such a pair is outside the matching, and each of the two has a free seat or strictly prefers the other to a partner.
+    Finding all of them is linear in the lists.
+
+    Parameters
+    ----------
+    market : Instance
+    matching : Matching or iterable of pairs
+    ties : bool
+        Whether ties count as ties, which tests weak stability. Otherwise the draw decides them.
+
+    Returns
+    -------
+    iterator of (left name, right name)
+
+    Examples
+    --------
+    >>> list(blocking_pairs(Instance({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]}), [("a", "x")]))
+    [('b', 'x')]
     """
     matching = as_matching(market, matching)
-    left_ranks, left_limit = _ranks(market.left, matching.left, matching.right, len(market.right), ties)
-    _, right_limit = _ranks(market.right, matching.right, matching.left, len(market.left), ties)
-    for i in np.flatnonzero(left_ranks < 0):
-        raise InputError(f"{matching.pairs[i]} is not an acceptable pair: each must rank the other")
+    his_ranks = ranks_given(market.left, market.right, matching.left, matching.right)
+    her_ranks = ranks_given(market.right, market.left, matching.right, matching.left)
+    for k in np.flatnonzero(his_ranks == UNRANKED):
+        raise InputError(f"{matching.pairs[k]} is not an acceptable pair: each must rank the other")
+    he_wants = _wanted(market.left, matching.left, his_ranks, ties)
+    she_wants = _wanted(market.right, matching.right, her_ranks, ties)
+
+    # A row for each entry that a man would rather have: only those can block.
     lists = market.proposals()
-    # Only the entries that the left side prefers to its worst partner can block.
-    man = np.repeat(np.arange(len(left_limit)), left_limit)
-    entry = np.arange(len(man)) + (lists.m_start[:-1] - np.cumsum(left_limit) + left_limit)[man]
+    man = np.repeat(np.arange(len(he_wants)), he_wants)
+    his_first_row = np.cumsum(he_wants) - he_wants
+    entry = np.arange(len(man)) + (lists.m_start[:-1] - his_first_row)[man]
     woman = lists.m_choices[entry].astype(np.int64)
-    blocks = lists.rank[woman * lists.stride + man if lists.stride else entry] < right_limit[woman]
-    blocks &= ~np.isin(entry, lists.m_start[matching.left] + left_ranks)
-    return ((market.left.names[i], market.right.names[j]) for i, j in zip(man[blocks], woman[blocks]))
+
+    her_rank = lists.rank[woman * lists.stride + man] if lists.stride else lists.rank[entry]
+    together = np.isin(entry, lists.m_start[matching.left] + his_ranks)
+    blocks = (her_rank < she_wants[woman]) & ~together
+    return ((market.left.names[m], market.right.names[w]) for m, w in zip(man[blocks], woman[blocks]))
+
+
+def _wanted(side: Side, matched: Array, ranks: Array, ties: bool) -> Array:
+    """How far down its list each member would go: to the end with a free seat, else to just above its worst partner."""
+    if ties and side.tied:
+        list_start = side.start[matched]
+        ranks = side.tie_start[list_start + ranks] - list_start
+    has_seat = _loads(side, matched) < side.capacity
+    wanted = np.where(has_seat, np.diff(side.start), 0)
+    np.maximum.at(wanted, matched, ranks)
+    return wanted
+
+
+def check_stable(market: Instance, matching: Matching, ties: bool) -> None:
+    """Refuse a matching that has a blocking pair, and name one."""
+    for pair in blocking_pairs(market, matching, ties):
+        raise UnstableError(f"the matching is not stable: {pair} is a blocking pair")
 
 
 def stabilised(market: Instance, matching: Iterable[Pair]) -> Matching:
@@ -158,33 +279,5 @@ def stabilised(market: Instance, matching: Iterable[Pair]) -> Matching:
     matching = as_matching(market, matching)
     if not any(blocking_pairs(market, matching, ties=False)):
         return matching
-    for pair in blocking_pairs(market, matching):
-        raise UnstableError(f"the matching is not stable: {pair} is a blocking pair")
+    check_stable(market, matching, ties=True)
     return Matching(market.favouring(matching.left, matching.right), matching.left, matching.right)
-
-
-def _ranks(side: Side, members: Array, partners: Array, others: int, ties: bool) -> tuple[Array, Array]:
-    """Each member's rank of the partner (-1 if unlisted), and how far down its list each would still go."""
-    order, ranks = np.argsort(members, kind="stable"), np.empty(len(members), np.int64)
-    pairs = np.stack([members[order], partners[order]], axis=1).astype(np.int64)
-    ranks[order] = _positions(side.start, side.choices, pairs, others)
-    limit = np.where(np.bincount(members, minlength=len(side)) < side.capacity, np.diff(side.start), 0)
-    row = side.start[members]
-    np.maximum.at(limit, members, side.tie_start[row + ranks] - row if ties and side.tied else ranks)
-    return ranks, limit
-
-
-@kernel
-def _positions(start: Array, choices: Array, pairs: Array, others: int) -> Array:
-    """Pairs are sorted by member, so that each list is read once, and only as far as needed."""
-    result, position, seen_by = np.full(len(pairs), -1), np.full(others, -1), np.full(others, -1)
-    k = 0
-    for n in range(len(pairs)):
-        i, j = pairs[n, 0], pairs[n, 1]
-        k = max(k, start[i])
-        while seen_by[j] != i and k < start[i + 1]:
-            position[choices[k]], seen_by[choices[k]] = k - start[i], i
-            k += 1
-        if seen_by[j] == i:
-            result[n] = position[j]
-    return result

@@ -1,3 +1,4 @@
+import numba
 import numpy as np
 import oracle
 import pytest
@@ -5,7 +6,7 @@ from hypothesis import given
 from markets import cases
 
 import robustsm as rsm
-from robustsm.market import side
+from robustsm.market import many_names, ranks
 
 
 @pytest.mark.parametrize("sides", [([], []), ({}, {}), ([[]], [[]]), ({"a": []}, {}), (np.empty((0, 0), int),) * 2])
@@ -55,6 +56,33 @@ def test_each_kind_of_tidying_is_said_once():
         "2 repeated choices ignored",
         "2 pairs dropped as unacceptable",
     ]
+    assert market.notices[1].endswith("(1 choice of the left side and 1 choice of the right side).")
+    assert rsm.Instance([[]], [[0]]).notices[0].endswith("(1 choice of the right side).")
+
+
+def test_a_notice_points_at_the_callers_line(tmp_path):
+    path = tmp_path / "market.json"
+    path.write_text('{"left": {"a": ["x"], "b": ["x"]}, "right": {"x": ["a"]}}', encoding="utf-8")
+    with pytest.warns(rsm.Notice) as caught:
+        rsm.Instance([[]], [[0]])
+        rsm.read(path)
+    assert len(caught) >= 2 and {warning.filename for warning in caught} == {__file__}
+
+
+@pytest.mark.parametrize("kind", [list, tuple, set, np.array])
+def test_a_tie_may_be_any_kind_of_collection(kind):
+    market = rsm.Instance({"a": ["x", kind(["y", "z"])]}, {name: ["a"] for name in "xyz"})
+    first, tie = market.preferences(ties=True)[0]["a"]
+    assert (first, set(tie)) == ("x", {"y", "z"})
+
+
+def test_complete_lists_need_no_kernel_that_arrays_do_not(monkeypatch):
+    monkeypatch.setattr(ranks, "_first_mentions", None)
+    monkeypatch.setattr(ranks, "_ranks_returned", None)
+    left, right = rsm.generate.uniform(5, 1)
+    from_arrays = rsm.Instance(left, right).proposals()
+    from_lists = rsm.Instance(left.tolist(), right.tolist()).proposals()
+    assert numba.typeof(from_lists) == numba.typeof(from_arrays)
 
 
 @pytest.mark.parametrize("dtype", [np.uint8, np.int16, np.int64, float])
@@ -87,7 +115,7 @@ def test_later_changes_to_the_arrays_do_not_reach_the_market():
 def test_the_lottery_follows_the_seed_and_the_names_alone():
     def drawn(names, seed):
         market = rsm.Instance({name: ["h"] for name in names}, {"h": [list(names)]}, seed=seed)
-        assert "b holds for this draw" in market.notices[0]
+        assert "hold for this draw" in market.notices[0]
         return market.preferences()[1]["h"]
 
     assert drawn("abcdefgh", 1) == drawn("hgfedcba", 1) != drawn("abcdefgh", 2)
@@ -109,6 +137,7 @@ def test_without_removes_people_and_pairs(example):
     )
     with pytest.raises(rsm.InputError, match="not an acceptable pair"):
         changed.without(pairs=[(1, 1)])
+    assert changed.without(left=["2", 2]).dropped == ((0, 2), (6,), ((1, 1),)) and example.dropped == ((), (), ())
 
 
 def test_more_people_than_two_bytes_can_number():
@@ -119,8 +148,8 @@ def test_more_people_than_two_bytes_can_number():
 
 def test_very_many_names_are_looked_up_like_a_few(monkeypatch):
     left, right = {"a": ["y", "x"], "b": [], "c": ["x"]}, {"x": ["c", "a"], "y": ["a"]}
-    monkeypatch.setattr(side, "MANY", 0)
-    assert side.indexed(left, list(right)).indices.tolist() == [1, 0, 0]
+    monkeypatch.setattr(many_names, "MANY", 0)
+    assert many_names.looked_up(left.values(), list(right)).tolist() == [1, 0, 0]
     assert rsm.Instance(left, right).preferences() == (left, right)
     assert rsm.Instance(left | {"a": [("x", "y")]}, right).tied
     with pytest.raises(rsm.InputError, match="'z' is not on the right side"):

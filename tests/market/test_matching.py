@@ -39,10 +39,27 @@ def test_unmatched_people_and_empty_seats_are_reported():
     market = rsm.Instance({"a": ["h"], "b": []}, {"h": ["a"], "shut": []}, None, {"h": 3, "shut": 0})
     matching = rsm.deferred_acceptance(market)
     assert (matching.unmatched, matching.vacancies) == ((["b"], []), ({"b": 1}, {"h": 2}))
-    assert "0 unmatched, 2 empty seats" in repr(rsm.solve(market))
+    assert "Empty seats on the right side: 2 (at h)." in repr(rsm.solve(market))
 
 
 def test_names_stay_text_in_html_and_in_a_terminal():
     matching = rsm.deferred_acceptance(rsm.Instance({"<b>": ["\x1b[2J"]}, {"\x1b[2J": ["<b>"]}))
     assert "&lt;b&gt;" in matching._repr_html_() and "<b>" not in matching._repr_html_()
     assert "\x1b" not in repr(matching)
+
+
+def test_both_spellings_of_the_arguments_are_taken():
+    old, new = [("a", "x"), ("b", "y")], [("a", "x")]
+    assert rsm.distance(m1=old, m2=new) == rsm.distance(matching=old, other=new) == rsm.distance(old, m2=new) == 1
+    assert rsm.moves(m1=old, m2=new) == rsm.moves(before=old, after=new) == [("b", ["y"], [])]
+    with pytest.raises(TypeError, match="one argument"):
+        rsm.distance(old, other=new, m2=new)
+
+
+def test_who_is_left_over_is_named():
+    market = rsm.Instance({name: [] for name in "abcdef"}, {"x": []}, right_capacity={"x": 2})
+    assert rsm.deferred_acceptance(market).left_over() == [
+        "Unmatched on the left side: 6 (a, b, c, d, e, ...).",
+        "Unmatched on the right side: 1 (x).",
+        "Empty seats on the right side: 2 (at x).",
+    ]

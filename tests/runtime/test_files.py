@@ -28,7 +28,7 @@ def test_a_signal_ends_the_process_and_leaves_no_draft(tmp_path, number):
     (tmp_path / "plan.csv").write_text("old")
     program = f"""
 import signal
-from robustsm.files import atomic
+from robustsm.runtime.files import atomic
 signal.signal({number:d}, signal.SIG_DFL)
 with atomic("plan.csv") as draft:
     draft.write_text("half")
