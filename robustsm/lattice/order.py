@@ -1,4 +1,8 @@
-"""Reachability among rotations, 64 sources at a time, so that no table of size |V|² is needed."""
+"""Which rotations come after which, 64 sources at a time, so that no table of size |V|² is needed.
+
+Each rotation gets a machine word with a bit for each source. One sweep over the arcs in topological order then carries
+every source's bit to all that follows it.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,13 +11,31 @@ import numpy as np
 
 from ..runtime.jit import Array, kernel
 
+TAIL, HEAD = 0, 1  # the columns of an array of arcs
+WORD = 64  # bits, and so sources in a block
+FEW_SOURCES = 8 * WORD  # up to here, sweeping all arcs for each block is quicker than sorting them for local sweeps
+STRETCH = 32  # neighbouring rotations that a local sweep visits or skips together
+ONE = np.uint64(1)
+
 
 class Order(NamedTuple):
     """The poset read in one direction; everything said of S_UP holds for S_DOWN in the other.
 
-    Read forwards, a stable pair's `first` rotation is its producer and its `last` its eliminator.
-    Read backwards, the arcs are reversed and the two change places. Each arc stands after all arcs
-    into its tail. Arrays by rotation end with a spare entry, which index -1 (no rotation) finds empty.
+    Attributes
+    ----------
+    size : int
+        The number of rotations. Arrays by rotation end with a spare entry, which index -1 (no rotation) finds empty.
+    arcs : array
+        Rows (tail, head), each after all arcs into its tail. Read backwards, the arcs are reversed.
+    first, last : array
+        Each stable pair's producer and eliminator. Read backwards, the two change places.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> chain = rsm.rotation_poset(rsm.Instance(*rsm.generate.cyclic(4)))
+    >>> chain.forward.closure([1]).tolist(), chain.backward.closure([1]).tolist()
+    ([False, True, True], [True, True, False])
     """
 
     size: int
@@ -27,72 +49,114 @@ class Order(NamedTuple):
 
     def closure(self, sources: Array | list[int]) -> Array:
         """The indicator of the sources with everything after them."""
-        words = np.zeros(self.size + 1, np.uint64)
-        words[sources] = 1
-        return _spread(self.arcs, words)[:-1] > 0
+        return _closure(self.size, self.arcs, sources)
 
     def blocks(self, sources: Array) -> Iterator[tuple[slice, Array]]:
         """`reach` for any number of sources: which of them, and their words."""
-        for k in range(0, len(sources), 64):
-            yield slice(k, min(k + 64, len(sources))), self.reach(sources[k : k + 64])
+        for start in range(0, len(sources), WORD):
+            block = slice(start, min(start + WORD, len(sources)))
+            yield block, self.reach(sources[block])
 
     def table(self, sources: Array) -> Array:
         """A row per source: the indicator of it and everything after it, with the spare entry."""
         table = np.empty((len(sources), self.size + 1), bool)
-        for rows, words in self.blocks(sources):
-            bits = np.unpackbits(words.view(np.uint8).reshape(-1, 8), axis=1, bitorder="little")
-            table[rows] = bits[:, : rows.stop - rows.start].T
+        for block, words in self.blocks(sources):
+            table[block] = bits_of(words)[: block.stop - block.start]
         return table
 
     def total(self, sources: Array, weight: Array) -> Array:
         """For each source, the weight of it and everything after it."""
-        result = np.zeros(len(sources), np.int64)
-        for rows, words in self.blocks(sources):
-            _add_weights(words, weight, result[rows])
-        return result
+        if len(sources) > FEW_SOURCES and len(self.arcs):
+            return self._total_locally(sources, weight)
+        totals = np.zeros(len(sources), np.int64)
+        for block, words in self.blocks(sources):
+            _add_weights(words, weight, totals[block])
+        return totals
+
+    def _total_locally(self, sources: Array, weight: Array) -> Array:
+        """`total` in time that follows how far the sources reach, not the size of the poset.
+
+        Only rotations between a source and some weight matter. They are numbered afresh, so that arcs lead upwards.
+        """
+        before_a_weight = _closure(self.size, self.arcs[::-1, ::-1].copy(), np.flatnonzero(weight))
+        between = np.flatnonzero(before_a_weight & self.closure(sources))
+        read_backwards = self.arcs[0, TAIL] > self.arcs[0, HEAD]
+        if read_backwards:
+            between = between[::-1]
+        number = np.full(self.size + 1, -1, np.int32)
+        number[between] = np.arange(len(between))
+
+        tails = number.take(self.arcs[:, TAIL])
+        heads = number.take(self.arcs[:, HEAD])
+        inside = (tails >= 0) & (heads >= 0)
+        start, heads = grouped(tails[inside], heads[inside], len(between))
+        all_weights = np.zeros(self.size + 1, np.int64)
+        all_weights[: len(weight)] = weight
+
+        by_number = np.argsort(number[sources])  # neighbours reach much the same, so they share a block
+        totals = np.empty(len(sources), np.int64)
+        totals[by_number] = _local_totals(start, heads, all_weights[between], number[sources][by_number])
+        return totals
 
     def depths(self, length: Array) -> Array:
         """For each rotation, the greatest total length of a path that ends with it."""
         return _deepen(self.arcs, length.astype(float), length.astype(float))
 
 
+def bits_of(words: Array) -> Array:
+    """A row for each of the 64 bits, with a column for each word."""
+    return np.unpackbits(words.view(np.uint8).reshape(-1, WORD // 8), axis=1, bitorder="little").T
+
+
 def induced(arcs: Array, among: Array) -> Array:
     """The arcs between the marked rotations, which are numbered afresh."""
-    return (np.cumsum(among) - 1)[arcs[among[arcs[:, 0]] & among[arcs[:, 1]]]]
+    new_number = np.cumsum(among) - 1
+    return new_number[arcs[among[arcs[:, TAIL]] & among[arcs[:, HEAD]]]]
 
 
 def covers(size: int, arcs: Array) -> Array:
     """The arcs that no longer path implies: the Hasse diagram, in the order of `arcs`."""
-    start, by_tail = grouped(arcs[:, 0], np.arange(len(arcs), dtype=np.int32), size)
-    return arcs[np.sort(_not_implied(start, by_tail, grouped(arcs[:, 0], arcs[:, 1], size)[1]))]
+    start, numbers = grouped(arcs[:, TAIL], np.arange(len(arcs), dtype=np.int32), size)
+    _, heads = grouped(arcs[:, TAIL], arcs[:, HEAD], size)
+    return arcs[np.sort(_not_implied(start, numbers, heads))]
 
 
 def grouped(keys: Array, values: Array, size: int) -> tuple[Array, Array]:
-    """The values of key k are `values[start[k]:start[k + 1]]`."""
+    """`start` and the values sorted by key, so that those of key k are `values[start[k]:start[k + 1]]`."""
     start = np.append(0, np.cumsum(np.bincount(keys, minlength=size)))
     return start, _placed(np.ascontiguousarray(keys, np.int32), np.ascontiguousarray(values, np.int32), start.copy())
 
 
+def _closure(size: int, arcs: Array, sources: Array | list[int]) -> Array:
+    words = np.zeros(size + 1, np.uint64)
+    words[sources] = 1
+    return _spread(arcs, words)[:-1] > 0
+
+
 @kernel
-def _placed(keys: Array, values: Array, place: Array) -> Array:
+def _placed(keys: Array, values: Array, next_free: Array) -> Array:
+    """The last step of a counting sort: each value goes to its key's next free place."""
     result = np.empty_like(values)
     for k in range(len(keys)):
-        result[place[keys[k]]] = values[k]
-        place[keys[k]] += 1
+        result[next_free[keys[k]]] = values[k]
+        next_free[keys[k]] += 1
     return result
 
 
 @kernel
 def _spread(arcs: Array, words: Array) -> Array:
+    """Carry each word's bits to all that follows. The order of the arcs makes a tail's word final when it is read."""
     for k in range(len(arcs)):
-        words[np.uint32(arcs[k, 1])] |= words[np.uint32(arcs[k, 0])]
+        words[np.uint32(arcs[k, HEAD])] |= words[np.uint32(arcs[k, TAIL])]  # unsigned: no test for a negative index
     return words
 
 
 @kernel
 def _deepen(arcs: Array, length: Array, depth: Array) -> Array:
+    """Longest paths, in one sweep like that of `_spread`."""
     for k in range(len(arcs)):
-        depth[arcs[k, 1]] = max(depth[arcs[k, 1]], depth[arcs[k, 0]] + length[arcs[k, 1]])
+        head = arcs[k, HEAD]
+        depth[head] = max(depth[head], depth[arcs[k, TAIL]] + length[head])
     return depth
 
 
@@ -101,40 +165,90 @@ def _reach(size: int, arcs: Array, sources: Array) -> Array:
     words = np.zeros(size + 1, np.uint64)
     for k in range(len(sources)):
         if sources[k] >= 0:
-            words[sources[k]] |= np.uint64(1) << np.uint64(k)
+            words[sources[k]] |= ONE << np.uint64(k)
     return _spread(arcs, words)
 
 
 @kernel
-def _add_weights(words: Array, weight: Array, result: Array) -> None:
+def _add_weights(words: Array, weight: Array, totals: Array) -> None:
+    """Add each rotation's weight to the total of every source whose bit it has."""
     for rho in range(len(weight)):
         if weight[rho] and words[rho]:
-            for k in range(len(result)):
-                result[k] += weight[rho] * np.int64(words[rho] >> np.uint64(k) & np.uint64(1))
+            for k in range(len(totals)):
+                reached = (words[rho] >> np.uint64(k)) & ONE
+                totals[k] += weight[rho] * np.int64(reached)  # a product and no branch, so it is vectorised
+
+
+@kernel
+def _local_totals(start: Array, heads: Array, weight: Array, sources: Array) -> Array:
+    """For each source, the weight that it reaches. The arcs from rho lead up, to `heads[start[rho]:start[rho + 1]]`.
+
+    A block's sweep skips every stretch of rotations that no bit has `touched`. It clears what it has passed, so
+    `words` and `touched` are empty again for the next block.
+    """
+    size = len(weight)
+    words = np.zeros(size, np.uint64)
+    touched = np.zeros(size // STRETCH + 1, np.bool_)
+    totals = np.zeros(len(sources), np.int64)
+    for first in range(0, len(sources), WORD):
+        block = sources[first : first + WORD]
+        for k in range(len(block)):
+            if block[k] >= 0:
+                words[block[k]] |= ONE << np.uint64(k)
+                touched[block[k] // STRETCH] = True
+        for stretch in range(len(touched)):
+            if not touched[stretch]:
+                continue
+            low = stretch * STRETCH
+            high = min(low + STRETCH, size)
+            for rho in range(low, high):
+                word = words[rho]
+                if word:
+                    for arc in range(start[rho], start[rho + 1]):
+                        head = np.uint32(heads[np.uint32(arc)])
+                        words[head] |= word
+                        touched[head // np.uint32(STRETCH)] = True
+            _add_weights(words[low:high], weight[low:high], totals[first : first + WORD])
+            for rho in range(low, high):
+                words[rho] = 0
+            touched[stretch] = False
+    return totals
 
 
 @kernel
 def _not_implied(start: Array, numbers: Array, heads: Array) -> Array:
-    """Blocks of 64 tails, last first. The arcs that stay are packed at the back, so later sweeps meet no others."""
-    size, front = len(start) - 1, len(heads)
-    tails, direct = np.empty_like(heads), np.zeros(size, np.uint64)  # a bit for each tail of the block with an arc here
-    through = direct.copy()  # and for each with a longer path
-    for low in range((size - 1) // 64 * 64, -1, -64):
-        high, furthest = min(low + 64, size), 0
-        for tail in range(low, high):
+    """The `numbers` of the arcs that no longer path implies. Arcs are grouped by tail, and their arrays are used up.
+
+    Tails are taken in blocks of 64, last first. At each rotation, `direct` has a bit for each tail of the block with
+    an arc to it, and `through` for each with a longer path. The arcs that stay are packed at the back, from `front`
+    on, so the sweeps of later blocks meet no others. A sweep ends at the furthest head of its block.
+    """
+    size = len(start) - 1
+    front = len(heads)
+    tails = np.empty_like(heads)
+    direct = np.zeros(size, np.uint64)
+    through = np.zeros(size, np.uint64)
+    for low in range((size - 1) // WORD * WORD, -1, -WORD):
+        high = min(low + WORD, size)
+        furthest = 0
+        for tail in range(low, high):  # the block's own arcs
             for k in range(start[tail], start[tail + 1]):
                 through[heads[k]] |= through[tail] | direct[tail]
-                direct[heads[k]] |= np.uint64(1) << np.uint64(tail - low)
+                direct[heads[k]] |= ONE << np.uint64(tail - low)
                 furthest = max(furthest, heads[k])
-        for k in range(front, len(heads)):
+        for k in range(front, len(heads)):  # those that later tails have kept
             if tails[k] >= furthest:
                 break
             if heads[k] <= furthest:
                 through[np.uint32(heads[k])] |= through[np.uint32(tails[k])] | direct[np.uint32(tails[k])]
         for tail in range(high - 1, low - 1, -1):
             for k in range(start[tail + 1] - 1, start[tail] - 1, -1):
-                if not through[heads[k]] >> np.uint64(tail - low) & np.uint64(1):
+                implied = (through[heads[k]] >> np.uint64(tail - low)) & ONE
+                if not implied:
                     front -= 1
-                    tails[front], heads[front], numbers[front] = tail, heads[k], numbers[k]
-        through[low : furthest + 1], direct[low : furthest + 1] = 0, 0
+                    tails[front] = tail
+                    heads[front] = heads[k]
+                    numbers[front] = numbers[k]
+        through[low : furthest + 1] = 0
+        direct[low : furthest + 1] = 0
     return numbers[front:]

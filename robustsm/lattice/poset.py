@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..display import Shown, Table, count
-from ..errors import InputError, UnstableError, whole
+from ..errors import InputError, whole
 from ..market.instance import Instance, Pair
-from ..market.matching import Matching, as_matching, blocking_pairs, named, stabilised
+from ..market.matching import Matching, as_matching, check_stable, named, stabilised
+from ..market.side import pair_keys
 from ..runtime.jit import Array
-from .order import Order, covers
+from .order import HEAD, TAIL, Order, covers
 from .rotations import NONE, find_rotations
 
 if TYPE_CHECKING:
@@ -21,11 +22,35 @@ Subset = frozenset[int]
 
 
 class Poset(Shown):
-    """Rotations 0, 1, ... in topological order, and every stable pair with its producer and eliminator.
+    """A market's rotations, which of them must come before which, and every stable pair.
 
-    Stable pair k joins `left[k]` and `right[k]`, who rank each other `left_rank[k]` and `right_rank[k]`
-    (from 0). Rotation `p[k]` produces it and `e[k]` eliminates it; -1 stands for none. A closed subset is
-    a frozenset S for readers, and its indicator array x for solvers.
+    A rotation is a cycle of pairs in which each left member moves on to the next pair's right member, which turns one
+    stable matching into another. Rotations are numbered from 0, in topological order. A subset of them is closed if it
+    holds its members' predecessors, and each closed subset gives one stable matching. It is a frozenset S for readers,
+    and its indicator array x for solvers.
+
+    Parameters
+    ----------
+    market : Instance
+
+    Attributes
+    ----------
+    left, right, left_rank, right_rank : array
+        Stable pair k joins `left[k]` and `right[k]`, who rank each other `left_rank[k]` and `right_rank[k]`, from 0.
+    p, e : array
+        Rotation `p[k]` produces the pair and `e[k]` eliminates it; -1 stands for none.
+    fixed : array
+        Which pairs are in every stable matching.
+    arcs, hasse : array
+        Rows (tail, head) in which the tail precedes the head; `hasse` has only those that no others imply.
+    forward, backward : Order
+        For finding what comes after some rotations, and what comes before.
+
+    Examples
+    --------
+    >>> poset = Poset(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]))
+    >>> poset.eliminated(0), poset.matching({0}).pairs
+    ([(0, 0), (1, 1)], [(0, 1), (1, 0)])
     """
 
     def __init__(self, market: Instance) -> None:
@@ -45,8 +70,14 @@ class Poset(Shown):
     @cached_property
     def hasse(self) -> Array:
         """The arcs without those that transitivity implies. Once they are known, both orders sweep only these."""
-        self._orient(len(self), arcs := covers(len(self), self.arcs))
+        arcs = covers(len(self), self.arcs)
+        self._orient(len(self), arcs)
         return arcs
+
+    @cached_property
+    def movable(self) -> int:
+        """The number of non-fixed pairs, which is the same in every stable matching."""
+        return int(np.count_nonzero(self.p == NONE) - np.count_nonzero(self.fixed))
 
     def pairs(self, which: Array) -> list[Pair]:
         """Stable pairs by name, from their numbers or a mask."""
@@ -59,8 +90,10 @@ class Poset(Shown):
 
     def produced(self, rho: int) -> list[Pair]:
         """The pairs that take the place of `eliminated`, man for man."""
-        cycle = np.arange(*self.p.searchsorted(np.array([self._rotation(rho), rho + 1], self.p.dtype)))
-        return self.pairs(np.roll(cycle, -self.left[cycle].argmin()))
+        rho = self._rotation(rho)
+        first, end = self.p.searchsorted(np.array([rho, rho + 1], self.p.dtype))  # another type would copy all of p
+        first_man = self.left[first:end].argmin()
+        return self.pairs(np.roll(np.arange(first, end), -first_man))
 
     def producer(self, pair: Pair) -> int | None:
         """The rotation that produces a stable pair; None for a pair of M0."""
@@ -101,35 +134,44 @@ class Poset(Shown):
         return graph
 
     def indicator(self, S: Iterable[int]) -> Array:
+        """The array x of a closed subset, in which `x[rho]` says whether it holds rho."""
         x = np.zeros(len(self), bool)
         x[[self._rotation(rho) for rho in S]] = True
-        for tail, head in self.arcs[x[self.arcs[:, 1]] & ~x[self.arcs[:, 0]]]:
+        for tail, head in self.violated(x):
             raise InputError(f"not a closed subset: it has rotation {head} without its predecessor {tail}")
         return x
 
+    def violated(self, x: Array) -> Array:
+        """The arcs whose head is in the subset while their tail is not. It is closed if there is none."""
+        return self.arcs[np.flatnonzero(x.take(self.arcs[:, HEAD]) > x.take(self.arcs[:, TAIL]))]
+
     def held(self, x: Array) -> Array:
         """Which stable pairs the matching holds: those produced and not yet eliminated."""
-        return np.append(x, True).take(self.p) > np.append(x, False).take(self.e)
+        produced = np.append(x, True).take(self.p)  # a pair without a producer finds the last entry
+        eliminated = np.append(x, False).take(self.e)
+        return produced & ~eliminated
 
     def matching_at(self, x: Array) -> Matching:
+        """The stable matching of a closed subset's indicator."""
         held = np.flatnonzero(self.held(x))
         return Matching(self.market, self.left[held], self.right[held])
 
     def locate(self, pairs: Iterable[Pair]) -> Array:
         """The indicator of `closed_subset`."""
         matching = as_matching(self.market, pairs)
-        for a, b in blocking_pairs(self.market, matching, ties=False):
-            raise UnstableError(f"the matching is not stable: {(a, b)} is a blocking pair")
+        check_stable(self.market, matching, ties=False)
         return self.backward.closure(self.p[self.among(matching.left, matching.right)])
 
     def among(self, left: Array, right: Array) -> Array:
         """Which stable pairs are among these pairs of indices."""
-        width = np.int64(len(self.market.right))
-        return np.isin(self.left * width + self.right, left * width + right)
+        wanted = np.append(np.sort(pair_keys(left, right)), -1)  # the last entry is found by keys beyond them all
+        keys = pair_keys(self.left, self.right)
+        return wanted[np.searchsorted(wanted[:-1], keys)] == keys
 
     def indicators(self) -> Iterator[Array]:
-        """Counts like an odometer: set the last rotation that is exposed, and clear all after it."""
-        x, (tails, heads) = np.zeros(len(self), bool), self.hasse.T
+        """Every closed subset's indicator. Like an odometer, set the last exposed rotation and clear all after it."""
+        x = np.zeros(len(self), bool)
+        tails, heads = self.hasse.T
         while True:
             yield x.copy()
             exposed = ~x
@@ -137,7 +179,8 @@ class Poset(Shown):
             if not exposed.any():
                 return
             rho = np.flatnonzero(exposed)[-1]
-            x[rho], x[rho + 1 :] = True, False
+            x[rho] = True
+            x[rho + 1 :] = False
 
     def _rotation(self, rho: int) -> int:
         if whole("a rotation", rho) >= len(self):
@@ -145,31 +188,45 @@ class Poset(Shown):
         return int(rho)
 
     def _number(self, pair: Pair) -> int:
-        i, j = self.market.left.find(pair[0]), self.market.right.find(pair[1])
-        for k in np.flatnonzero((self.left == i) & (self.right == j)):
-            return int(k)
-        raise InputError(f"{pair} is in no stable matching")
+        m = self.market.left.find(pair[0])
+        w = self.market.right.find(pair[1])
+        numbers = np.flatnonzero((self.left == m) & (self.right == w))
+        if not len(numbers):
+            raise InputError(f"{pair} is in no stable matching")
+        return int(numbers[0])
 
     def table(self) -> Table:
-        graph, fixed = self.to_networkx(), self.fixed.sum()
+        graph = self.to_networkx()
+        fixed = self.fixed.sum()
         rows = [(rho, node["eliminates"], sorted(graph.pred[rho])) for rho, node in graph.nodes.items()]
         line = f"{count(len(self), 'rotation')}; {count(len(self.p), 'stable pair')}, {fixed:,} of them fixed."
         return Table(["rotation", "eliminates", "directly after"], rows, [line])
 
 
 def subset(x: Array) -> Subset:
+    """The set of rotations that an indicator marks."""
     return frozenset(np.flatnonzero(x).tolist())
 
 
 def optional(rho: int) -> int | None:
+    """A rotation as readers get it, with None for NONE."""
     return None if rho == NONE else int(rho)
 
 
 def rotation_poset(market: Instance | Poset) -> Poset:
     """The rotation poset, in time linear in the lists (Gusfield and Irving, 1989, chapter 3).
 
-    Whatever takes a market also takes its poset, which saves building it again.
+    Parameters
+    ----------
+    market : Instance or Poset
 
+    Returns
+    -------
+    Poset
+        `solve`, `verify` and the like take it in place of its market, which saves building it again.
+
+    Examples
+    --------
     >>> len(rotation_poset(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]])))
     1
     """
@@ -185,11 +242,28 @@ def market_of(market: Instance | Poset) -> Instance:
 
 def drawn_for(market: Instance | Poset, matching: Iterable[Pair]) -> tuple[Poset, Matching]:
     """The poset of a draw in which a weakly stable matching is stable, and the matching in that draw."""
-    matching = stabilised(given := market_of(market), matching)
-    return rotation_poset(market if matching.market is given else matching.market), matching
+    given = market_of(market)
+    matching = stabilised(given, matching)
+    same_draw = matching.market is given
+    return rotation_poset(market if same_draw else matching.market), matching
 
 
 def stable_matchings(market: Instance | Poset) -> Iterator[Matching]:
-    """Every stable matching once, lazily, from M0 to Mz. There can be exponentially many."""
+    """Every stable matching once, lazily. There can be exponentially many.
+
+    Parameters
+    ----------
+    market : Instance or Poset
+
+    Returns
+    -------
+    iterator of Matching
+        From M0, which is best for the left side, to Mz, which is best for the right.
+
+    Examples
+    --------
+    >>> [matching.pairs for matching in stable_matchings(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]))]
+    [[(0, 0), (1, 1)], [(0, 1), (1, 0)]]
+    """
     poset = rotation_poset(market)
     return map(poset.matching_at, poset.indicators())

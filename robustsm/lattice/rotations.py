@@ -3,6 +3,8 @@
 These are the last steps to see preference lists and capacities. The proposing side is called m and the
 other w, as in the paper. With capacities, a rotation makes each of its w drop her worst partner for an m
 who has just been dropped, so that no seat has an identity and nobody is cloned.
+
+The kernels cast indices to unsigned types in their innermost loops, which spares the test for a negative one.
 """
 
 from typing import Any
@@ -14,158 +16,252 @@ from ..market.instance import Instance, Proposals
 from ..market.matching import Matching
 from ..runtime.jit import Array, kernel
 
-NONE = -1  # in place of a producer or an eliminator
-signed: Any = np.int64  # casts within the kernels
+NONE = -1  # in place of a producer, an eliminator or a person
+M, W, HIS_RANK, HER_RANK, PRODUCER, ELIMINATOR = range(6)  # the columns of a table of pairs; ranks count from 0
+signed: Any = np.int64
 unsigned: Any = np.uint32
 
 
 def deferred_acceptance(market: Instance, side: str = "left") -> Matching:
-    """The stable matching that is best for `side`: M0 for "left", Mz for "right". Linear in the lists.
+    """The stable matching that is best for one side, by Gale and Shapley's algorithm. It is linear in the lists.
 
+    Parameters
+    ----------
+    market : Instance
+    side : {"left", "right"}
+        The side that proposes, whose members all get their best stable partners.
+
+    Returns
+    -------
+    Matching
+        The paper's M0 for "left", and Mz for "right".
+
+    Examples
+    --------
     >>> deferred_acceptance(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]), "right").pairs
     [(0, 1), (1, 0)]
     """
     one_of("side", side, ["left", "right"])
-    m, w = _propose(market.proposals(side))[0][:, :2].T
-    return Matching(market, m, w) if side == "left" else Matching(market, w, m)
+    pairs, *_ = _propose(market.proposals(side))
+    if side == "left":
+        return Matching(market, pairs[:, M], pairs[:, W])
+    return Matching(market, pairs[:, W], pairs[:, M])
 
 
 def find_rotations(market: Instance) -> tuple[int, Array, Array]:
-    """The number of rotations, the arcs, and all stable pairs, in time linear in the lists.
+    """The rotations, their precedence and all stable pairs, in time linear in the lists.
 
-    Rotations are numbered in topological order, and arcs are sorted by head. A row of the pairs is
-    (m, w, his rank of her, her rank of him, producer, eliminator), with ranks from 0. Rows are sorted
-    by producer, and those of one rotation follow its cycle: the next row's m is the one whom this w drops.
+    Parameters
+    ----------
+    market : Instance
+
+    Returns
+    -------
+    size : int
+        The number of rotations, which are numbered in topological order.
+    arcs : array
+        Rows (tail, head), sorted by head. The tail precedes the head.
+    pairs : array
+        A row for each stable pair, with the columns M to ELIMINATOR. Rows are sorted by producer, and those of one
+        rotation follow its cycle: the next row's m is the one whom this w drops.
+
+    Examples
+    --------
+    >>> size, arcs, pairs = find_rotations(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]))
+    >>> size, pairs[:, PRODUCER].tolist()
+    (1, [-1, -1, 0, 0])
     """
     lists = market.proposals()
     return _rotate(lists, *_propose(lists))
 
 
 @kernel
-def _rank(ranks: Array, stride: int, m: int, w: int, k: int) -> int:
-    """w's rank of m, who lists her at entry k. Unsigned indices spare the test for a negative one."""
-    return ranks[np.uint64(w * stride + m if stride else k)]
+def _her_rank(ranks: Array, stride: int, m: int, w: int, entry: int) -> int:
+    """w's rank of m, who lists her at this entry. `Proposals` explains the two layouts."""
+    return ranks[np.uint64(w * stride + m if stride else entry)]
 
 
 @kernel
-def _accepted(choices: Array, ranks: Array, stride: int, worst: Array, m: int, k: int, end: int) -> int:
-    """The first entry of m's list, from k on, whose woman would take him; or the end of the list."""
-    while k < end:
-        w = unsigned(choices[np.uint64(k)])
-        if _rank(ranks, stride, m, w, k) < worst[w]:
+def _next_accepting(choices: Array, ranks: Array, stride: int, worst: Array, m: int, entry: int, end: int) -> int:
+    """The first entry of m's list, from this one on, whose woman would take him; or the end of the list."""
+    while entry < end:
+        w = unsigned(choices[np.uint64(entry)])
+        if _her_rank(ranks, stride, m, w, entry) < worst[w]:
             break
-        k += 1
-    return k
+        entry += 1
+    return entry
 
 
 @kernel
 def _propose(lists: Proposals) -> tuple[Array, Array, Array, Array]:
-    """M0's pairs; each m's next entry; each w's rank of her worst partner, and her free seats."""
+    """Deferred acceptance. Returns M0's pairs, and the arrays `next_entry`, `worst` and `her_seats` at its end.
+
+    `next_entry[m]` is where m's next proposal goes; `his_seats` and `her_seats` count the empty ones. w accepts just
+    the ranks below `worst[w]`: all while she has a seat, and then those better than her worst partner's. So m holds w
+    if he has proposed to her and his rank is at most `worst[w]`, and no list of partners need be kept.
+    """
     start, choices, m_capacity, w_start, w_choices, w_capacity, ranks, stride = lists
-    entry, wanted, free = start[:-1].copy(), m_capacity.copy(), w_capacity.copy()
-    worst = np.empty(len(free), np.int32)
-    for w in range(len(free)):
-        worst[w] = w_start[w + 1] - w_start[w] if free[w] else -1
-    held = np.zeros(len(w_choices) if (free > 1).any() else 0, np.bool_)
-    waiting = [m for m in range(len(entry))]  # noqa: C416 (Numba compiles this form faster)
+    next_entry = start[:-1].copy()
+    his_seats = m_capacity.copy()
+    her_seats = w_capacity.copy()
+    worst = np.empty(len(her_seats), np.int32)
+    for w in range(len(her_seats)):
+        worst[w] = w_start[w + 1] - w_start[w] if her_seats[w] else NONE
+    accepted = np.zeros(len(w_choices) if (her_seats > 1).any() else 0, np.bool_)  # to find her next worst partner
+
+    waiting = [m for m in range(len(next_entry))]  # noqa: C416 (Numba compiles this form faster)
     while waiting:
         m = waiting.pop()
-        while wanted[m]:
-            entry[m] = k = _accepted(choices, ranks, stride, worst, m, entry[m], start[m + 1])
-            if k == start[m + 1]:
+        while his_seats[m]:
+            entry = _next_accepting(choices, ranks, stride, worst, m, next_entry[m], start[m + 1])
+            if entry == start[m + 1]:
+                next_entry[m] = entry
                 break
-            w, rank = choices[k], _rank(ranks, stride, m, choices[k], k)
-            entry[m], wanted[m], row = k + 1, wanted[m] - 1, w_start[w]
-            if free[w]:
-                free[w] -= 1
+            next_entry[m] = entry + 1
+            w = choices[entry]
+            her_list = w_start[w]
+
+            his_seats[m] -= 1
+            if her_seats[w]:
+                her_seats[w] -= 1
             else:
-                rejected = signed(w_choices[row + worst[w]])
-                wanted[rejected] += 1
+                rejected = signed(w_choices[her_list + worst[w]])
+                his_seats[rejected] += 1
                 waiting.append(rejected)
+
+            rank = _her_rank(ranks, stride, m, w, entry)
             if w_capacity[w] == 1:
                 worst[w] = rank
                 continue
-            held[row + rank] = True
-            if not free[w]:
+            accepted[her_list + rank] = True
+            if not her_seats[w]:
                 worst[w] -= 1
-                while not held[row + worst[w]]:
+                while not accepted[her_list + worst[w]]:
                     worst[w] -= 1
-    pairs, n = np.empty((m_capacity.sum() - wanted.sum(), 4), np.int64), 0
-    for m in range(len(entry)):
-        for k in range(start[m], entry[m]):
-            w, rank = choices[k], _rank(ranks, stride, m, choices[k], k)
+
+    pairs = np.empty((m_capacity.sum() - his_seats.sum(), HER_RANK + 1), np.int64)
+    n = 0
+    for m in range(len(next_entry)):
+        for entry in range(start[m], next_entry[m]):
+            w = choices[entry]
+            rank = _her_rank(ranks, stride, m, w, entry)
             if rank <= worst[w]:
-                pairs[n, 0], pairs[n, 1], pairs[n, 2], pairs[n, 3] = m, w, k - start[m], rank
+                pairs[n, M] = m
+                pairs[n, W] = w
+                pairs[n, HIS_RANK] = entry - start[m]
+                pairs[n, HER_RANK] = rank
                 n += 1
-    return pairs, entry, worst, free
+    return pairs, next_entry, worst, her_seats
 
 
 @kernel
-def _rotate(lists: Proposals, m0: Array, entry: Array, worst: Array, free: Array) -> tuple[int, Array, Array]:
-    """Follow m -> the next w who would take him -> her worst partner. A cycle is an exposed rotation."""
-    start, choices, _, _, _, _, ranks, stride = lists
-    men, women = len(entry), len(worst)
-    # A full w has a slot for each rank down to her worst in M0. Down to her current worst, it holds the
-    # number of her pair at that rank, if any; below, the rotation after which she refuses that rank.
-    row = np.zeros(women + 1, np.int64)
-    for w in range(women):
-        row[w + 1] = row[w] + (0 if free[w] else worst[w] + 1)
-    slot, his_slots = np.full(row[women], NONE, np.int32), np.empty(women, np.int64)
-    pairs = [(m0[n, 0], m0[n, 1], m0[n, 2], m0[n, 3], NONE) for n in range(len(m0))]
-    for n in range(len(m0)):
-        if not free[m0[n, 1]]:
-            slot[row[m0[n, 1]] + m0[n, 3]] = n
-    eliminator, arcs, last_head = [NONE] * len(m0), [(0, 0)][:0], [0][:0]
-    m_last, w_last, skipped_from = np.full(men, NONE), np.full(women, NONE), entry.copy()
-    path, place, done = np.empty(men, np.int64), np.full(men, -1), np.zeros(men, np.bool_)
+def _rotate(lists: Proposals, m0: Array, next_entry: Array, worst: Array, her_seats: Array) -> tuple[int, Array, Array]:
+    """Go on from where `_propose` ended, and eliminate rotations until Mz is reached (Gusfield and Irving, 1989).
 
-    def follow(tail: int, head: int) -> None:  # local, as passing lists to a kernel is slow
-        if tail != NONE and last_head[tail] != head:
-            last_head[tail] = head
+    A man's rival is the worst partner of the next woman who would take him. `path` follows rivals, and a cycle on it
+    is an exposed rotation. A man with no rival, or whose rival is `done`, has his partners of Mz and is done too.
+
+    A full woman has a slot for each rank down to her worst in M0, at `slots[first_slot[w] + rank]`. Down to her
+    current worst, it holds the number of her pair at that rank, if any; below, the rotation since which she refuses
+    that rank. The steps are local functions, because passing lists to another kernel is slow.
+    """
+    start, choices, _, _, _, _, ranks, stride = lists
+    men = len(next_entry)
+    women = len(worst)
+
+    first_slot = np.zeros(women + 1, np.int64)
+    for w in range(women):
+        first_slot[w + 1] = first_slot[w] + (0 if her_seats[w] else worst[w] + 1)
+    slots = np.full(first_slot[women], NONE, np.int32)
+    for n in range(len(m0)):
+        if not her_seats[m0[n, W]]:
+            slots[first_slot[m0[n, W]] + m0[n, HER_RANK]] = n
+
+    pairs = [(m0[n, M], m0[n, W], m0[n, HIS_RANK], m0[n, HER_RANK], NONE) for n in range(len(m0))]
+    eliminators = [NONE] * len(m0)
+    arcs = [(0, 0)][:0]  # an empty list, of a type that Numba can tell
+    latest_head = [0][:0]  # of each rotation's arcs, so that none is made twice
+    his_last_rotation = np.full(men, NONE)
+    her_last_rotation = np.full(women, NONE)
+    first_skipped = next_entry.copy()  # the entry after his latest partner
+    skipped_slots = np.empty(women, np.int64)
+
+    def rival_of(m: int) -> int:
+        entry = _next_accepting(choices, ranks, stride, worst, m, next_entry[m], start[m + 1])
+        next_entry[m] = entry
+        if entry == start[m + 1] or her_seats[choices[entry]]:
+            return NONE
+        w = choices[entry]
+        return pairs[slots[first_slot[w] + worst[w]]][M]
+
+    def add_arc(tail: int, head: int) -> None:
+        if tail != NONE and latest_head[tail] != head:
+            latest_head[tail] = head
             arcs.append((tail, head))
 
+    def add_arcs(m: int, w: int, rho: int) -> None:
+        """rho comes after m's and w's last rotations, and after those that made somebody whom he skips refuse him."""
+        add_arc(his_last_rotation[m], rho)
+        add_arc(her_last_rotation[w], rho)
+        found = 0
+        for entry in range(first_skipped[m], next_entry[m]):  # without a branch, so that its reads overlap
+            skipped = unsigned(choices[np.uint64(entry)])
+            slot = first_slot[skipped] + _her_rank(ranks, stride, m, skipped, entry)
+            skipped_slots[unsigned(found)] = slot
+            found += signed(slot < first_slot[skipped + 1])  # if not, she refused him in M0 already
+        for i in range(found):
+            add_arc(signed(slots[skipped_slots[i]]), rho)
+
+    def move(m: int, w: int, rho: int) -> None:
+        """In rho, w drops her worst partner and takes m."""
+        entry = next_entry[m]
+        rank = signed(_her_rank(ranks, stride, m, choices[entry], entry))
+        hers = first_slot[w]
+        eliminators[slots[hers + worst[w]]] = rho
+        slots[hers + worst[w]] = NONE
+        slots[hers + rank] = len(pairs)
+        pairs.append((m, w, entry - start[m], rank, rho))
+        eliminators.append(NONE)
+        while slots[hers + worst[w]] == NONE:
+            slots[hers + worst[w]] = rho
+            worst[w] -= 1
+        his_last_rotation[m] = her_last_rotation[w] = rho
+        next_entry[m] = first_skipped[m] = entry + 1
+
+    path = np.empty(men, np.int64)
+    place_on_path = np.full(men, NONE)
+    done = np.zeros(men, np.bool_)
     for first in range(men):
-        depth = 0
+        length = 0
         while not done[first]:
-            if depth == 0:
-                path[0], place[first], depth = first, 0, 1
-            m = path[depth - 1]
-            entry[m] = k = _accepted(choices, ranks, stride, worst, m, entry[m], start[m + 1])
-            w = choices[k] if k < start[m + 1] else NONE
-            rival = NONE if w == NONE or free[w] else pairs[slot[row[w] + worst[w]]][0]
-            if rival == NONE or done[rival]:  # a dead end: everybody on the path has reached Mz
-                for i in range(depth):
+            if length == 0:
+                path[0] = first
+                place_on_path[first] = 0
+                length = 1
+            rival = rival_of(path[length - 1])
+            if rival == NONE or done[rival]:
+                for i in range(length):
                     done[path[i]] = True
-            elif place[rival] < 0:
-                path[depth], place[rival], depth = rival, depth, depth + 1
+            elif place_on_path[rival] == NONE:
+                path[length] = rival
+                place_on_path[rival] = length
+                length += 1
             else:
-                rho, cycle, depth = len(last_head), path[place[rival] : depth], place[rival]
-                last_head.append(NONE)
+                cycle = path[place_on_path[rival] : length]
+                length -= len(cycle)
+                rho = len(latest_head)
+                latest_head.append(NONE)
                 for m in cycle:
-                    k, w = entry[m], signed(choices[entry[m]])
-                    # rho comes after m's and w's last rotations, and those that made him skip somebody.
-                    follow(m_last[m], rho)
-                    follow(w_last[w], rho)
-                    n = 0
-                    for skip in range(skipped_from[m], k):  # without a branch, so that its reads overlap
-                        other = unsigned(choices[np.uint64(skip)])
-                        his_slots[unsigned(n)] = his = row[other] + _rank(ranks, stride, m, other, skip)
-                        n += signed(his < row[other + 1])
-                    for i in range(n):
-                        follow(signed(slot[his_slots[i]]), rho)
-                    rank = signed(_rank(ranks, stride, m, choices[k], k))
-                    eliminator[slot[row[w] + worst[w]]] = rho
-                    slot[row[w] + worst[w]], slot[row[w] + rank] = NONE, len(pairs)
-                    pairs.append((m, w, k - start[m], rank, rho))
-                    eliminator.append(NONE)
-                    while slot[row[w] + worst[w]] == NONE:
-                        slot[row[w] + worst[w]] = rho
-                        worst[w] -= 1
-                    m_last[m], w_last[w], place[m], entry[m], skipped_from[m] = rho, rho, -1, k + 1, k + 1
-    table, links = np.empty((6, len(pairs)), np.int32), np.empty((len(arcs), 2), np.int32)
+                    w = signed(choices[next_entry[m]])
+                    add_arcs(m, w, rho)
+                    move(m, w, rho)
+                    place_on_path[m] = NONE
+
+    columns = np.empty((ELIMINATOR + 1, len(pairs)), np.int32)
     for n in range(len(pairs)):
-        table[0, n], table[1, n], table[2, n], table[3, n], table[4, n] = pairs[n]
-        table[5, n] = eliminator[n]
+        columns[M, n], columns[W, n], columns[HIS_RANK, n], columns[HER_RANK, n], columns[PRODUCER, n] = pairs[n]
+        columns[ELIMINATOR, n] = eliminators[n]
+    arc_table = np.empty((len(arcs), 2), np.int32)
     for n in range(len(arcs)):
-        links[n, 0], links[n, 1] = arcs[n]
-    return len(last_head), links, table.T
+        arc_table[n, 0], arc_table[n, 1] = arcs[n]
+    return len(latest_head), arc_table, columns.T

@@ -8,10 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import moved
 from ..errors import InputError, one_of, suggestion, whole
 from ..lattice.poset import Poset, rotation_poset
 from ..market.instance import Instance
-from ..supermatch.repair import movable, robustness, vacuous
+from ..runtime.jit import Array
+from ..supermatch.repair import robustness, vacuous
 from .cp import cp
 from .enumeration import enumeration
 from .exact import exact
@@ -21,6 +23,8 @@ from .search import Progress, Result, Search
 
 METHODS: dict[str, Callable[..., None]] = {"exact": exact, "cp": cp, "ls": ls, "ga": ga}
 BASELINES: dict[str, Callable[..., None]] = {"enumerate": enumeration}
+
+__getattr__ = moved.attributes_of(__name__)  # the modules of earlier releases
 
 
 def solve(
@@ -35,47 +39,129 @@ def solve(
 ) -> Result:
     """The most robust stable matching that `method` finds: an (a, b)-supermatch with b as low as it can.
 
-    "exact" and "cp" prove their answer; "ls" and "ga" are the heuristics of Section 4, and `options` are
-    their parameters. `presolve` lets "cp", "ls" and "ga" ignore the pairs that cannot decide b; it is on by
-    default for the last two. "enumerate" is a baseline, which verifies every stable matching.
-    After `time_limit` seconds of wall clock, or on Ctrl-C, the best so far is returned.
-    Short of that, a seed fixes the result. A long run calls `progress(b, bound)` ten times a second.
+    b is never infinite, since Mz holds none of M0's non-fixed pairs and so repairs any number of them.
 
+    Parameters
+    ----------
+    market : Instance or Poset
+    method : str
+        - "exact" is our own solver, which proves its answer. It uses two threads on harder posets.
+        - "cp" is the paper's constraint model, which proves its answer too.
+        - "ls" and "ga" are the paper's local search and genetic algorithm. They prove it only if b ≤ 1.
+        - "enumerate" is a baseline, which verifies one stable matching after another.
+
+        `Search` explains how to add a method.
+    a : int
+        How many pairs break at once. Only "exact" handles more than one.
+    seed : int
+        A run that finishes gives the same matching for the same seed.
+    time_limit : float, optional
+        Seconds of wall clock, after which the best so far is returned, as it is on Ctrl-C. Compiling does not count,
+        and building the poset is never cut short.
+    progress : callable, optional
+        A long run calls `progress(b, bound)` up to ten times a second.
+    **options
+        The method's own, which the functions `local_search.ls`, `genetic.ga` and `cp.cp` of this package describe.
+
+        - "ls" takes `cutoff`, `restart`, `neighbour`, `stuck`, and `remember` to keep each b that it computes.
+        - "ga" takes `cutoff`, `mutation`, `population`, `replace`, `fitness`, `selection`, `protect` to spare the
+          best from mutation, and `mutant` to say how the member to mutate is drawn.
+        - "cp" takes `plain`, and `per_man` for the authors' kind of model.
+        - `presolve` lets these three ignore the pairs that cannot decide b. It is off by default for "cp", and on for
+          "ls" and "ga", where it changes the speed of a run but not its course.
+
+    Returns
+    -------
+    Result
+
+    Raises
+    ------
+    TooLargeError
+        If the method's tables would not fit in memory.
+
+    Examples
+    --------
     >>> from robustsm.generate import uniform
     >>> result = solve(Instance(*uniform(100, seed=1)))
     >>> result.b, result.optimal
     (48, True)
     """
-    _check(method, whole("a", a, 1), options)
-    search = Search(int(a), whole("seed", seed), time_limit, progress)
-    poset = search.poset = rotation_poset(market)
-    m0 = np.zeros(len(poset), bool)
+    a = whole("a", a, 1)
+    run = _method(method, a, options)
+    search = Search(a, whole("seed", seed), time_limit, progress)
+    poset = rotation_poset(market)
+    search.poset = poset
     with search.running(partial=True):
         if vacuous(poset, a):
-            search.offer(m0, 0)
+            search.offer(np.zeros(len(poset), bool), 0)
         else:
-            search.prove(a == 1)  # a rotation moves two pairs at least
-            (METHODS | BASELINES)[method](search, **options)
-    checked = a == 1 or search.best[1] is not None
-    if search.best[1] is None:  # M0 and Mz share no non-fixed pair, so each repairs any set of the other's
-        for extreme in m0, ~m0:
-            search.offer(extreme, robustness(poset, extreme) if a == 1 else movable(poset) - a)
+            if a == 1:
+                search.prove(1)  # a rotation moves two pairs at least
+            run(search, **options)
+    return _result(search, method)
+
+
+def _method(name: str, a: int, options: dict[str, object]) -> Callable[..., None]:
+    """The function of a method, once it is clear that it takes these arguments."""
+    methods = METHODS | BASELINES
+    one_of("method", name, methods)
+    if a > 1 and name != "exact":
+        raise InputError(f"method {name!r} handles only a = 1; method 'exact' handles any a")
+    for option, value in options.items():
+        _search, *parameters = inspect.signature(methods[name]).parameters.values()
+        defaults = {parameter.name: parameter.default for parameter in parameters}
+        if option not in defaults:
+            raise InputError(f"method {name!r} has no option {option!r}{suggestion(option, defaults)}")
+        if isinstance(defaults[option], bool) and not isinstance(value, bool | np.bool_):
+            raise InputError(f"{option} must be True or False, not {value!r}")
+    return methods[name]
+
+
+def _result(search: Search, method: str) -> Result:
+    """What a run has found, once that is verified."""
+    found_nothing = search.best[1] is None
+    if found_nothing:
+        _offer_extremes(search)
     with search.lock:  # a thread that is winding down may still offer
-        (b, x), bound, trace, effort = search.best, search.bound, list(search.trace), list(search.effort)
+        b, x = search.best
+        bound = search.bound
+        trace = list(search.trace)
+        effort = list(search.effort)
     assert x is not None
-    if bound > b or (a == 1 and b != robustness(poset, x)):  # for a > 1, b comes from the verifier
+    _check_claim(search, method, x, b, bound)
+    return Result(
+        matching=search.poset.matching_at(x),
+        b=int(b),
+        bound=bound,
+        trace=trace,
+        method=method,
+        a=search.a,
+        time=search.elapsed(),
+        stopped=search.stopped,
+        poset=search.poset,
+        _x=x,
+        _checked=search.a == 1 or not found_nothing,
+        evaluations=search.evaluations,
+        effort=effort,
+    )
+
+
+def _offer_extremes(search: Search) -> None:
+    """M0 and Mz share no non-fixed pair, so each repairs any set of the other's. That bounds b without a search."""
+    m0 = np.zeros(len(search.poset), bool)
+    for x in m0, ~m0:
+        if search.a == 1:
+            search.consider(x)
+        else:
+            search.offer(x, search.poset.movable - search.a)
+
+
+def _check_claim(search: Search, method: str, x: Array, b: float, bound: int) -> None:
+    """No method is taken at its word. For a > 1, b has come from the verifier already."""
+    poset = search.poset
+    if x.dtype != bool or x.shape != (len(poset),):
+        raise RuntimeError(f"method {method!r} must offer a Boolean array with an entry for each rotation")
+    for tail, head in poset.violated(x):
+        raise RuntimeError(f"method {method!r} offers a subset that is not closed: it has {head} without {tail}")
+    if bound > b or (search.a == 1 and b != robustness(poset, x)):
         raise RuntimeError(f"method {method!r} claims b = {b}, bound {bound}, and the verifier disagrees")
-    found = poset.matching_at(x), int(b), bound, trace, method, search.a
-    return Result(*found, search.elapsed(), search.stopped, poset, x, checked, search.evaluations, effort)
-
-
-def _check(method: str, a: int, options: dict[str, object]) -> None:
-    one_of("method", method, methods := METHODS | BASELINES)
-    if a > 1 and method != "exact":
-        raise InputError(f"method {method!r} handles only a = 1; method 'exact' handles any a")
-    for name, value in options.items():
-        known = inspect.signature(methods[method]).parameters
-        if name not in (names := list(known)[1:]):
-            raise InputError(f"method {method!r} has no option {name!r}{suggestion(name, names)}")
-        if isinstance(known[name].default, bool) and not isinstance(value, bool | np.bool_):
-            raise InputError(f"{name} must be True or False, not {value!r}")

@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,75 +12,161 @@ from ..lattice.poset import Poset
 from ..market.instance import Instance
 from ..market.matching import Matching
 from ..runtime import memory
-from ..runtime.clock import Clock, OutOfTime, Progress
+from ..runtime.clock import Clock, OutOfTime, Progress, cpu_time, stopped_lines
 from ..runtime.jit import Array
-from ..supermatch.repair import Report, caveats, robustness
+from ..supermatch.repair import Report, robustness, vacuous
+from ..supermatch.wording import b_is, caveats, meaning, nothing_can_break
 
 __all__ = ["OutOfTime", "Progress", "Result", "Search"]
+
+GIGABYTE = 2**30
+ALWAYS_FITS = 2**27  # bytes, for which it is not worth asking how much memory there is
+UNCHECKED = "The run ended before any matching was verified: b is only an upper bound for this one."
 
 # Extensions add their own notices about a market here, since a solver does not import them.
 ADVISERS: list[Callable[[Instance], list[str]]] = []
 
 
 class Search(Clock):
-    """One run. A method's threads offer it matchings and prove bounds to it; one calls `check` many times a second."""
+    """One run of a method. This is all that a method, yours included, is written against.
+
+    A method is a function `method(search, *, option=default, ...)` that has a name in `robustsm.solvers.METHODS`.
+    It looks at `poset`, takes its randomness from `seed`, and hands in closed subsets with `offer` or `consider`. A
+    subset is a Boolean array `x` with an entry for each rotation. The method calls `check` many times a second, and
+    returns nothing. `solve` does the rest: it keeps the best subset and the trace, and verifies the answer.
+
+    Parameters
+    ----------
+    a : int
+        How many pairs break at once. `solve` gives a > 1 to the method "exact" only.
+    seed : int
+        Fixes the method's random choices.
+    time_limit, progress
+        As for `solve`.
+
+    Attributes
+    ----------
+    poset : Poset
+        The market's rotations. `solve` sets it, and calls a method only if there is at least one.
+    evaluations : int
+        How many b's the method has computed. The method counts them itself, before it offers.
+    best : (b, x)
+        The best offer so far, or (inf, None). `b` is the first of the two.
+    bound : int
+        The greatest that was given to `prove`. The search is `closed` once `b` has come down to it.
+    trace, effort : list
+        (CPU seconds, b) at each improvement, and `evaluations` at each.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import robustsm as rsm
+    >>> def sampling(search, *, samples=100):
+    ...     rng = np.random.default_rng(search.seed)
+    ...     for rho in rng.integers(len(search.poset), size=samples):
+    ...         search.evaluations += 1
+    ...         search.consider(search.poset.backward.closure([rho]))  # a rotation with all that precede it
+    ...         search.check()
+    >>> rsm.solvers.METHODS["sampling"] = sampling
+    >>> result = rsm.solve(rsm.Instance(*rsm.generate.cyclic(5)), "sampling", samples=10)
+    >>> result.b, result.evaluations
+    (4, 10)
+    >>> del rsm.solvers.METHODS["sampling"]
+    """
 
     poset: Poset
 
-    def __init__(self, a: int, seed: int, time_limit: float | None, progress: Progress | None) -> None:
+    def __init__(
+        self, a: int = 1, seed: int = 0, time_limit: float | None = None, progress: Progress | None = None
+    ) -> None:
         super().__init__(time_limit, progress)
-        self.a, self.seed, self.started = a, seed, time.process_time()
+        self.a = a
+        self.seed = seed
+        self.started = cpu_time()
         self.best: tuple[float, Array | None] = (math.inf, None)  # one value, so Ctrl-C cannot split it
-        self.bound, self.evaluations, self.lock = 0, 0, threading.Lock()
+        self.bound = 0
+        self.evaluations = 0
         self.trace: list[tuple[float, int]] = []
         self.effort: list[int] = []
+        self.lock = threading.Lock()
 
     @property
     def b(self) -> float:
+        """The least b so far; infinite before the first offer."""
         return self.best[0]
 
     @property
     def closed(self) -> bool:
+        """Whether the best subset is proven optimal, so that the method may return."""
         return self.b <= self.bound
 
     def elapsed(self) -> float:
-        return time.process_time() - self.started
+        """CPU seconds since the run began."""
+        return cpu_time() - self.started
 
     def offer(self, x: Array, b: float) -> None:
+        """Hand in a closed subset with its b, from any thread. A copy is kept if it is the best so far."""
         with self.lock:
             if b < self.b:
                 self.best = (int(b), x.copy())
                 self.trace.append((self.elapsed(), int(b)))
                 self.effort.append(self.evaluations)
 
-    def consider(self, x: Array) -> None:
-        """Offer a closed subset whose b, for one break-up, is not known yet."""
-        self.offer(x, robustness(self.poset, x))
+    def consider(self, x: Array) -> int:
+        """Compute a closed subset's b for one break-up, offer the subset, and return that b."""
+        b = robustness(self.poset, x)
+        self.offer(x, b)
+        return b
 
     def prove(self, bound: float) -> None:
-        """No stable matching has a b below `bound`."""
+        """Say that no stable matching has a b below `bound`. A heuristic need never call this."""
         with self.lock:
             self.bound = max(self.bound, int(bound))
 
     def check(self) -> None:
+        """Report progress, and at the time limit end the method by raising `OutOfTime`, which `solve` catches."""
         self.tick(self.b, self.bound)
 
     def reserve(self, method: str, size: float) -> None:
         """Refuse at once a method whose tables, of `size` bytes, would not fit."""
-        if size > 2**27 and size > (limit := memory.limit() / 2):
+        if size <= ALWAYS_FITS:
+            return
+        limit = memory.limit() / 2
+        if size > limit:
             raise TooLargeError(
-                f"method {method!r} would need about {size / 2**30:,.1f} GB for {len(self.poset):,} rotations, "
-                f"and {limit / 2**30:,.1f} GB (half the memory) is its limit; method 'exact' needs no such tables"
+                f"method {method!r} would need about {size / GIGABYTE:,.1f} GB for {len(self.poset):,} rotations, "
+                f"and {limit / GIGABYTE:,.1f} GB (half the memory) is its limit; method 'exact' needs no such tables"
             )
 
 
 @dataclass(repr=False, eq=False)
 class Result(Shown):
-    """The best matching that a method found. No stable matching has a b below `bound`.
+    """The best matching that a method found. `solve` makes one.
 
-    `trace` has (CPU seconds, b) for each improvement, and `time` the CPU seconds of the whole run; both
-    include building the poset unless it was passed in. `stopped` is None, "time limit" or "interrupt".
-    `evaluations` is how often "ls" or "ga" computed a b, and `effort` that count at each improvement.
+    Attributes
+    ----------
+    matching, b
+        The matching, which is an (a, b)-supermatch.
+    bound, optimal
+        No stable matching has a b below `bound`, and `optimal` says that `b` has reached it.
+    stopped : None, "time limit" or "interrupt"
+    time, trace
+        The CPU seconds of the run, and (CPU seconds, b) at each improvement. Both include building the poset unless
+        it was passed in. On Windows they are seconds of wall clock.
+    evaluations, effort
+        How often "ls", "ga" or "enumerate" computed a b, in all and up to each improvement.
+    method, a, poset
+        What was solved, and how.
+    report : Report
+        What `verify` gives for the matching, with its repairs.
+    notices : list of str
+        What b leaves unsaid.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> rsm.solve(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]])).summary()[0]
+    'Most robust stable matching: b = 1, proven optimal.'
     """
 
     matching: Matching
@@ -110,13 +195,28 @@ class Result(Shown):
 
     @cached_property
     def notices(self) -> list[str]:
-        unchecked = ["The run ended before any matching was verified: b is only an upper bound for this one."]
-        advice = [notice for adviser in ADVISERS for notice in adviser(self.poset.market)]
-        return caveats(self.poset, self.a) + ([] if self._checked else unchecked) + advice
+        """What b leaves unsaid."""
+        notices = caveats(self.poset, self.a)
+        if not self._checked:
+            notices.append(UNCHECKED)
+        for adviser in ADVISERS:
+            notices += adviser(self.poset.market)
+        return notices
+
+    def summary(self) -> list[str]:
+        """Lines that give b, whether it is proven least, and what it means."""
+        if vacuous(self.poset, self.a):
+            return nothing_can_break(self.poset, self.a)
+        value = b_is(self.b, self.a)
+        guarantee = meaning(self.poset, self.b, self.a)
+        if self.optimal:
+            return [f"Most robust stable matching: {value}, proven optimal.", guarantee]
+        found = f"Best stable matching found by method {self.method}"
+        headline = f"{found}: {value}, not proven optimal (lower bound {self.bound:,})."
+        return [headline, guarantee, *stopped_lines(self.stopped)]
 
     def table(self) -> Table:
-        proof = "proven optimal" if self.optimal else f"not proven optimal (lower bound {self.bound})"
-        ending = f", stopped by {self.stopped}" if self.stopped else ""
-        verdict = f"A ({self.a}, {self.b})-supermatch, {proof}; method {self.method}{ending}."
-        table = self.matching.table()
-        return Table(table.header, table.rows, [verdict, *self.notices, *table.lines])
+        lines = self.summary()
+        lines += [notice for notice in self.notices if notice not in lines]
+        pairs = self.matching.table()
+        return Table(pairs.header, pairs.rows, [*lines, *pairs.lines])

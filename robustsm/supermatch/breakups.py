@@ -2,7 +2,7 @@
 
 Each broken pair goes up (its producer leaves S) or down (its eliminator joins S). Sending one pair up and
 another down is invalid if the first's producer precedes the second's eliminator. Sets of pairs are bit
-masks here.
+masks here: over the critical pairs for those that break, and over all non-fixed pairs for those that are lost.
 """
 
 import math
@@ -12,9 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..lattice.order import Order, bits_of
 from ..lattice.poset import Poset
 from ..runtime.jit import Array
 from .costs import undominated
+
+Policy = list[int]  # a way to send every critical pair, given as the pairs that each then loses
 
 
 class Choice(NamedTuple):
@@ -25,91 +28,150 @@ class Choice(NamedTuple):
     lost: int = 0
 
 
-Set = tuple[float, list[int], list[Choice]]  # a repair distance, critical pairs that have it, and their valid choices
+class BrokenSet(NamedTuple):
+    """Critical pairs that break together, their valid choices, and how many pairs the cheapest of those loses."""
+
+    distance: float
+    members: list[int]
+    choices: list[Choice]
+
+
+class _Branch(NamedTuple):
+    """The sets that hold `members` and otherwise only critical pairs from `candidate` on."""
+
+    members: list[int]
+    choices: list[Choice]
+    lost: list[int]  # by the members, under each policy
+    candidate: int
 
 
 class Breakups:
-    """The critical pairs of a matching: those that no other pair of it dominates.
+    """The critical pairs of a matching, which no other pair of it dominates, and what their break-ups cost.
 
     A matching without the dominant pair also lacks the other, so some worst set is made of critical pairs,
-    filled up with any others if there are fewer than a. A pair loses nothing on a side just when it lacks that side.
+    filled up with any others if there are fewer than a.
+
+    Parameters
+    ----------
+    poset : Poset
+    x : array
+        The indicator of the matching's closed subset.
+    check : callable
+        Called many times a second; it may raise, to end the work.
+
+    Attributes
+    ----------
+    movable, critical : array
+        The numbers of the matching's non-fixed stable pairs, and of the critical ones.
+    lost_up, lost_down : list of int
+        For each critical pair, the pairs lost by sending it that way. None are just when it cannot go that way.
+    blocks_down, blocks_up : list of int
+        For each critical pair, those that cannot go down if it goes up, and those that cannot go up if it goes down.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> poset = rsm.rotation_poset(rsm.Instance(*rsm.generate.cyclic(4)))
+    >>> Breakups(poset, poset.indicator([0])).worst(a=2).distance
+    4
     """
 
     def __init__(self, poset: Poset, x: Array, check: Callable[[], None] = lambda: None) -> None:
-        self.check, self.movable = check, np.flatnonzero(poset.held(x) & ~poset.fixed)
+        self.check = check
+        self.movable = np.flatnonzero(poset.held(x) & ~poset.fixed)
         self.critical = undominated(poset, self.movable, check)
-        p, e = poset.p[self.critical], poset.e[self.critical]
-        self.lost_up, self.blocks_down = self._masks(poset.forward.table, p, poset.p[self.movable], e)
-        self.lost_down, self.blocks_up = self._masks(poset.backward.table, e, poset.e[self.movable], p)
+        self.lost_up, self.blocks_down = self._consequences(poset.forward)
+        self.lost_down, self.blocks_up = self._consequences(poset.backward)
         self.policies = self._policies()
 
-    def _masks(self, table: Callable[[Array], Array], sources: Array, *targets: Array) -> list[list[int]]:
-        """For each array of targets, and each source, the mask of the targets that the source reaches."""
-        masks: list[list[int]] = [[] for _ in targets]
-        for k in range(0, len(sources), 64):
+    def _consequences(self, order: Order) -> tuple[list[int], list[int]]:
+        """For each critical pair that is sent in this order's direction: the pairs lost, and those blocked."""
+        lost: list[int] = []
+        blocked: list[int] = []
+        for block, words in order.blocks(order.first[self.critical]):
             self.check()
-            rows = table(sources[k : k + 64])
-            for result, columns in zip(masks, targets):
-                packed = np.packbits(rows[:, columns], axis=1, bitorder="little")
-                result += [int.from_bytes(row.tobytes(), "little") for row in packed]
-        return masks
+            sources = block.stop - block.start
+            lost += _masks(words[order.first[self.movable]], sources)
+            blocked += _masks(words[order.last[self.critical]], sources)
+        return lost, blocked
 
     def extend(self, choices: Iterable[Choice], k: int) -> list[Choice]:
         """The valid ways to break critical pair k as well."""
-        result = []
+        extended = []
         for up, down, lost in choices:
             self.check()
             if self.lost_up[k] and not down & self.blocks_down[k]:
-                result.append(Choice(up | 1 << k, down, lost | self.lost_up[k]))
+                extended.append(Choice(up | 1 << k, down, lost | self.lost_up[k]))
             if self.lost_down[k] and not up & self.blocks_up[k]:
-                result.append(Choice(up, down | 1 << k, lost | self.lost_down[k]))
-        return result
+                extended.append(Choice(up, down | 1 << k, lost | self.lost_down[k]))
+        return extended
 
-    def _policies(self) -> list[list[int]]:
-        """Ways to send every critical pair that suit any set: all up, all down, each its cheaper way.
+    def _policies(self) -> list[Policy]:
+        """Of all up, all down, and each its cheaper way, those that are valid.
 
-        Each is given as the pairs lost per critical pair. They bound the cost of a set from above.
+        A valid policy suits any set of pairs, so it bounds the cost of a set from above.
         """
         both = list(zip(self.lost_up, self.lost_down))
         cheaper_up = tuple(not down or 0 < up.bit_count() <= down.bit_count() for up, down in both)
+        all_up = (True,) * len(both)
+        all_down = (False,) * len(both)
         policies = []
-        for goes_up in {cheaper_up, (True,) * len(both), (False,) * len(both)}:
-            lost = [sides[not up] for sides, up in zip(both, goes_up)]
-            down = sum(1 << k for k, up in enumerate(goes_up) if not up)
-            if all(lost) and not any(down & blocked for blocked in compress(self.blocks_down, goes_up)):
-                policies.append(lost)
+        for goes_up in {cheaper_up, all_up, all_down}:
+            self.check()
+            policy = [up if upwards else down for (up, down), upwards in zip(both, goes_up)]
+            (sent_down,) = _masks(np.logical_not(goes_up).astype(np.uint64), 1)
+            conflict = any(sent_down & blocked for blocked in compress(self.blocks_down, goes_up))
+            if all(policy) and not conflict:
+                policies.append(policy)
         return policies
 
     def ceiling(self, a: int) -> float:
         """A repair distance that no set of a pairs exceeds."""
-        sums = (sum(sorted(map(int.bit_count, policy))[-a:]) for policy in self.policies)
-        return min((min(total, len(self.movable)) for total in sums), default=math.inf)
+        if not self.policies:
+            return math.inf
+        dearest_sets = (sorted(map(int.bit_count, policy))[-a:] for policy in self.policies)
+        return min(len(self.movable), *map(sum, dearest_sets))
 
-    def worst(self, a: int) -> Set:
-        """A set with the greatest repair distance."""
-        return [*self.worsening(a)][-1]
+    def worst(self, a: int) -> BrokenSet:
+        """A set of a pairs with the greatest repair distance."""
+        *_, last = self.worsening(a)
+        return last
 
-    def worsening(self, a: int) -> Iterator[Set]:
+    def worsening(self, a: int) -> Iterator[BrokenSet]:
         """Sets of ever greater repair distance, by branch and bound, up to the worst."""
-        total, size, policies, ceiling = len(self.critical), min(a, len(self.critical)), self.policies, self.ceiling(a)
-        dearest = [[*accumulate((lost.bit_count() for lost in policy[::-1]), max)][::-1] for policy in policies]
-        best = -1.0
-        stack: list[tuple[list[int], list[Choice], list[int], int]] = [([], [Choice()], [0] * len(policies), 0)]
-        while stack and best < ceiling:
-            members, choices, spent, k = stack.pop()
-            more = size - len(members)
-            if not more or not choices:
+        size = min(a, len(self.critical))
+        ceiling = self.ceiling(a)
+        dearest_from = [_dearest_from(policy) for policy in self.policies]
+        greatest = -1.0
+        stack = [_Branch([], [Choice()], [0] * len(self.policies), 0)]
+        while stack and greatest < ceiling:
+            members, choices, lost, candidate = stack.pop()
+            missing = size - len(members)
+            if missing == 0 or not choices:  # with no valid choice, more pairs would change nothing
                 distance = min((choice.lost.bit_count() for choice in choices), default=math.inf)
-                if distance > best:
-                    best = distance
-                    yield distance, members, choices
-            elif k + more <= total and all(
-                lost.bit_count() + more * cost[k] > best for lost, cost in zip(spent, dearest)
-            ):
-                grown = [lost | policy[k] for lost, policy in zip(spent, policies)]
-                stack.append((members, choices, spent, k + 1))
-                stack.append(([*members, k], self.extend(choices, k), grown, k + 1))
+                if distance > greatest:
+                    greatest = distance
+                    yield BrokenSet(distance, members, choices)
+                continue
+            if candidate + missing > len(self.critical):
+                continue
+            bounds = (mask.bit_count() + missing * dearest[candidate] for mask, dearest in zip(lost, dearest_from))
+            if all(bound > greatest for bound in bounds):
+                lost_with = [mask | policy[candidate] for mask, policy in zip(lost, self.policies)]
+                stack.append(_Branch(members, choices, lost, candidate + 1))
+                stack.append(_Branch([*members, candidate], self.extend(choices, candidate), lost_with, candidate + 1))
 
     def sent(self, mask: int) -> Array:
         """The stable pairs in one half of a choice."""
         return self.critical[[k for k in range(mask.bit_length()) if mask >> k & 1]]
+
+
+def _masks(words: Array, sources: int) -> list[int]:
+    """For each source, the mask of the words that have its bit."""
+    rows = np.packbits(bits_of(words)[:sources], axis=1, bitorder="little")
+    return [int.from_bytes(row.tobytes(), "little") for row in rows]
+
+
+def _dearest_from(policy: Policy) -> list[int]:
+    """For each critical pair, the most that it or a later one loses."""
+    return list(accumulate(map(int.bit_count, reversed(policy)), max))[::-1]

@@ -7,54 +7,131 @@ from functools import cached_property
 
 import numpy as np
 
-from ..display import Shown, Table, cell, count
+from ..display import Shown, Table, cell, count, first_few
 from ..errors import whole
 from ..lattice.order import Order
 from ..lattice.poset import Poset, Subset, drawn_for, market_of, optional, rotation_poset, subset
 from ..lattice.rotations import NONE
 from ..market.instance import Instance, Pair
 from ..market.matching import Matching, Move, moves
-from ..runtime.clock import Clock, Progress
+from ..market.side import pair_keys
+from ..runtime.clock import Clock, Progress, stopped_lines
 from ..runtime.jit import Array
-from .breakups import Breakups, Choice
+from .breakups import Breakups, BrokenSet
+from .wording import b_is, caveats, fixed_pairs, meaning, nothing_can_break
 
 
 def distances(poset: Poset, x: Array) -> tuple[Array, Array, Array]:
-    """The non-fixed pairs of the matching, with d_up and d_down of each; a missing side is infinite.
+    """How many pairs of a matching each of its two candidate repairs loses, for every break-up.
 
     M_UP loses the pairs whose producer is p or follows it, M_DOWN those whose eliminator is e or precedes it.
+
+    Parameters
+    ----------
+    poset : Poset
+    x : array
+        The indicator of the matching's closed subset.
+
+    Returns
+    -------
+    pairs, d_up, d_down : array
+        The numbers of the matching's non-fixed stable pairs, and their distances. A missing side is infinite.
+
+    Examples
+    --------
+    >>> poset = rotation_poset(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]))
+    >>> [column.tolist() for column in distances(poset, poset.indicator([]))]
+    [[0, 1], [inf, inf], [2.0, 2.0]]
     """
     pairs = np.flatnonzero(poset.held(x) & ~poset.fixed)
     return pairs, _lost(poset.forward, poset.p[pairs]), _lost(poset.backward, poset.e[pairs])
 
 
 def _lost(order: Order, rotations: Array) -> Array:
+    """Given each pair's rotation, for each pair the number of pairs whose rotation is at or after its own."""
     pairs_of = np.bincount(rotations[rotations != NONE], minlength=order.size)
-    sources, lost = np.flatnonzero(pairs_of), np.full(order.size + 1, math.inf)
+    sources = np.flatnonzero(pairs_of)
+    lost = np.full(order.size + 1, math.inf)
     lost[sources] = order.total(sources, pairs_of)
     return lost[rotations]
 
 
 def robustness(poset: Poset, x: Array) -> int:
-    """The least b for which the matching is a (1, b)-supermatch."""
-    _, up, down = distances(poset, x)
-    return int(np.minimum(up, down).max(initial=1)) - 1
+    """The least b for which the matching of the indicator x is a (1, b)-supermatch."""
+    _, d_up, d_down = distances(poset, x)
+    return int(np.minimum(d_up, d_down).max(initial=1)) - 1
 
 
 def repaired(poset: Poset, x: Array, up: Array | list[int], down: Array | list[int]) -> Array:
-    """S without the rotations `up` and their successors, with the rotations `down` and their predecessors."""
-    return x & ~poset.forward.closure(up) | poset.backward.closure(down)
+    """Equations 1 and 2: the closed subset of a repair.
+
+    Parameters
+    ----------
+    poset : Poset
+    x : array
+        The indicator of S.
+    up, down : list of rotations
+        Those that leave S with their successors, and those that join it with their predecessors.
+
+    Returns
+    -------
+    array
+        The indicator of the changed subset.
+
+    Examples
+    --------
+    >>> poset = rotation_poset(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]))
+    >>> repaired(poset, poset.indicator([]), up=[], down=[0]).tolist()
+    [True]
+    """
+    return (x & ~poset.forward.closure(up)) | poset.backward.closure(down)
+
+
+def movable(poset: Poset) -> int:
+    """The number of non-fixed pairs, which is the same in every stable matching."""
+    return poset.movable
+
+
+def vacuous(poset: Poset, a: int) -> bool:
+    """Whether fewer than a pairs can break, so that every stable matching has b = 0."""
+    return poset.movable < a
 
 
 def _moves(poset: Poset, x: Array, y: Array) -> list[Move]:
-    before, after = poset.held(x), poset.held(y)
-    lost, gained = (np.flatnonzero(a & ~b) for a, b in ((before, after), (after, before)))
-    return moves(poset.pairs(lost[np.argsort(poset.left[lost], kind="stable")]), poset.pairs(gained))
+    """Who moves between the matchings of two indicators, in the order of the left side."""
+    before = poset.held(x)
+    after = poset.held(y)
+    lost = np.flatnonzero(before & ~after)
+    gained = np.flatnonzero(after & ~before)
+    lost = lost[np.argsort(poset.left[lost], kind="stable")]
+    return moves(poset.pairs(lost), poset.pairs(gained))
 
 
 @dataclass(repr=False, eq=False)
 class Repair(Shown):
-    """One row of Tables 2 and 3. Subsets and matchings are built on request; a missing side gives None."""
+    """The two candidate repairs of one pair's break-up: a row of the paper's Tables 2 and 3.
+
+    Going up undoes the pair's producer, and going down applies its eliminator. Subsets and matchings are built on
+    request; a missing side gives None.
+
+    Attributes
+    ----------
+    pair : (left name, right name)
+    p, e : int or None
+        Its producer and its eliminator.
+    d_up, d_down : int or inf
+        How many pairs of the matching each candidate lacks, the broken one included.
+    s_up, s_down, m_up, m_down
+        The candidates' closed subsets and matchings.
+    b, direction, matching, moves
+        Of the closer candidate: the other pairs that it moves, its side, itself, and who moves where.
+
+    Examples
+    --------
+    >>> repair = verify(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]), [(0, 0), (1, 1)]).repairs[0]
+    >>> repair.pair, repair.direction, repair.matching.pairs
+    ((0, 0), 'down', [(0, 1), (1, 0)])
+    """
 
     pair: Pair
     p: int | None
@@ -79,11 +156,13 @@ class Repair(Shown):
 
     @property
     def m_up(self) -> Matching | None:
-        return None if (S := self.s_up) is None else self._poset.matching(S)
+        S = self.s_up
+        return None if S is None else self._poset.matching(S)
 
     @property
     def m_down(self) -> Matching | None:
-        return None if (S := self.s_down) is None else self._poset.matching(S)
+        S = self.s_down
+        return None if S is None else self._poset.matching(S)
 
     @property
     def direction(self) -> str:
@@ -101,8 +180,11 @@ class Repair(Shown):
         return _moves(self._poset, self._x, self._closest())
 
     def _closest(self) -> Array:
-        up, down = (self.p, None) if self.direction == "up" else (None, self.e)
-        return repaired(self._poset, self._x, [] if up is None else [up], [] if down is None else [down])
+        if self.direction == "up":
+            assert self.p is not None
+            return repaired(self._poset, self._x, up=[self.p], down=[])
+        assert self.e is not None
+        return repaired(self._poset, self._x, up=[], down=[self.e])
 
     def table(self) -> Table:
         return Table(Move._fields, self.moves, [f"If {cell(self.pair)} breaks, {_others(self.b)}."])
@@ -110,19 +192,39 @@ class Repair(Shown):
 
 @dataclass(repr=False, eq=False)
 class Breakup(Shown):
-    """A set of pairs that break together, and its closest repair: None, with b infinite, if there is none."""
+    """A set of pairs that break together, and its closest repair.
+
+    Attributes
+    ----------
+    pairs : list of (left name, right name)
+    b : int or inf
+        How many other pairs the repair moves; infinite if there is no repair.
+    matching : Matching or None
+        The repair.
+    moves : list of Move
+        Who moves where on the way to it.
+    proven : bool
+        Whether no set of as many pairs is costlier.
+
+    Examples
+    --------
+    >>> verify(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]), [(0, 0), (1, 1)]).worst.sentence()
+    'Costliest break-up: (0, 0), after which 1 other pair must move.'
+    """
 
     pairs: list[Pair]
     b: float
     matching: Matching | None = None
     moves: list[Move] = field(default_factory=list)
-    proven: bool = True  # to be the costliest
+    proven: bool = True
 
     def sentence(self) -> str:
-        names = cell(self.pairs if len(self.pairs) <= 8 else [*self.pairs[:8], "..."])
+        """The pairs and their cost, in one line."""
+        names = first_few(self.pairs, most=8)
         if self.matching is None:
             return f"No stable matching is without all of {names}: they cannot be repaired together."
-        return f"Costliest break-up{'' if self.proven else ' found so far'}: {names}, after which {_others(self.b)}."
+        title = "Costliest break-up" if self.proven else "Costliest break-up found so far"
+        return f"{title}: {names}, after which {_others(self.b)}."
 
     def table(self) -> Table:
         return Table(Move._fields, self.moves, [self.sentence()])
@@ -133,22 +235,56 @@ def _others(b: float) -> str:
 
 
 class Report(Shown):
-    """How robust a stable matching is.
+    """How robust a stable matching is. `verify` makes one.
 
-    `b` is the least for which it is an (a, b)-supermatch, and `worst` a set of a pairs that needs as much.
-    `repairs` has the repair of each non-fixed pair on its own, whatever a is; `fixed` has the other pairs.
+    Parameters
+    ----------
+    poset : Poset
+    x : array
+        The indicator of the matching's closed subset.
+    a : int
+        How many pairs break at once.
+    clock : Clock, optional
+        The time limit of the search, which there is only for a > 1.
 
-    If the search was `stopped`, that least value lies between `bound` and `b`. So `b` is still a guarantee, or
-    infinite for want of one, and `worst` is the costliest set found, which needs `bound`.
+    Attributes
+    ----------
+    matching, closed_subset
+        What was verified.
+    b : int or inf
+        The least for which the matching is an (a, b)-supermatch; infinite if some a pairs have no repair together.
+    worst : Breakup or None
+        A set of a pairs that needs as much. None if fewer than a pairs can break.
+    repairs : list of Repair
+        The repair of each non-fixed pair on its own, whatever a is.
+    fixed : list of pairs
+        The pairs that are in every stable matching. They cannot be repaired, and b does not count them.
+    notices : list of str
+        How many pairs are fixed, and whether b is 0 only because nothing can break.
+    stopped : None, "time limit" or "interrupt"
+    bound, proven
+        If the search was stopped, the least b lies between `bound` and `b`, and `proven` says whether they meet.
+        `worst` is then the costliest set found, if any, and needs `bound`. `b` is still a guarantee, or infinite for
+        want of one: so an infinite `b` shows that a repair is impossible only if it is `proven`.
+
+    Examples
+    --------
+    >>> verify(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]), [(0, 0), (1, 1)]).summary()[0]
+    'The matching is stable, and b = 1.'
     """
 
     def __init__(self, poset: Poset, x: Array, a: int = 1, clock: Clock | None = None) -> None:
-        self.poset, self._x, self.a, clock = poset, x, a, clock or Clock()
-        self.matching, self.closed_subset = poset.matching_at(x), subset(x)
+        self.poset = poset
+        self._x = x
+        self.a = a
+        self.matching = poset.matching_at(x)
+        self.closed_subset = subset(x)
         self.b: float = 0
-        self.worst = None if vacuous(poset, a) else self._worst_pair() if a == 1 else self._worst_set(clock)
-        self.bound, self.stopped = self.worst.b if self.worst else 0, clock.stopped if a > 1 else None
-        self.b = self.b if self.stopped else self.bound
+        self.bound: float = 0
+        self.worst: Breakup | None = None
+        self.stopped: str | None = None
+        if not vacuous(poset, a):
+            self._find_worst(clock or Clock())
         self.proven = self.b == self.bound
         self.notices = caveats(poset, a) if self.proven else [self.verdict(), *caveats(poset, a)]
         if self.worst:
@@ -160,71 +296,102 @@ class Report(Shown):
 
     @cached_property
     def repairs(self) -> list[Repair]:
-        poset, (pairs, up, down) = self.poset, distances(self.poset, self._x)
-        order = np.lexsort((poset.right[pairs], poset.left[pairs]))
-        pairs = pairs[order]
-        costs = ([d if d == math.inf else int(d) for d in side[order].tolist()] for side in (up, down))
-        rows = zip(poset.pairs(pairs), poset.p[pairs], poset.e[pairs], *costs)
-        return [Repair(pair, optional(p), optional(e), u, d, poset, self._x) for pair, p, e, u, d in rows]
+        return self._repairs_of(*self._distances)
+
+    @cached_property
+    def _distances(self) -> tuple[Array, Array, Array]:
+        """`distances`, in the order of the matching's pairs."""
+        pairs, d_up, d_down = distances(self.poset, self._x)
+        order = np.argsort(pair_keys(self.poset.left[pairs], self.poset.right[pairs]))
+        return pairs[order], d_up[order], d_down[order]
+
+    def _repairs_of(self, pairs: Array, d_up: Array, d_down: Array) -> list[Repair]:
+        poset = self.poset
+        producers = map(optional, poset.p[pairs].tolist())
+        eliminators = map(optional, poset.e[pairs].tolist())
+        rows = zip(poset.pairs(pairs), producers, eliminators, _whole_numbers(d_up), _whole_numbers(d_down))
+        return [Repair(*row, poset, self._x) for row in rows]
+
+    def _find_worst(self, clock: Clock) -> None:
+        """Set `worst`, `bound` and `b`."""
+        if self.a == 1:
+            self.worst = self._worst_pair()
+        else:
+            self.worst = self._worst_set(clock)
+            self.stopped = clock.stopped
+        if self.worst:
+            self.bound = self.worst.b
+        if not self.stopped:
+            self.b = self.bound
 
     def _worst_pair(self) -> Breakup:
-        repair = max(self.repairs, key=lambda repair: repair.b)
+        pairs, d_up, d_down = self._distances
+        costliest = [np.minimum(d_up, d_down).argmax()]
+        (repair,) = self._repairs_of(pairs[costliest], d_up[costliest], d_down[costliest])
         return Breakup([repair.pair], repair.b, repair.matching, repair.moves)
 
     def _worst_set(self, clock: Clock) -> Breakup | None:
-        self.b, bound, worst = math.inf, 0, None
+        """The costliest set found in the time. Meanwhile `b` and `bound` say what is known."""
+        self.b = math.inf
+        worst = None
         with clock.running():
-            breakups = Breakups(self.poset, self._x, lambda: clock.tick(self.b, bound))
+            breakups = Breakups(self.poset, self._x, lambda: clock.tick(self.b, int(self.bound)))
             self.b = breakups.ceiling(self.a) - self.a
             for worst in breakups.worsening(self.a):
-                bound = int(worst[0]) - self.a if worst[0] < math.inf else bound
-        return worst and self._breakup(breakups, *worst)
+                if worst.distance < math.inf:
+                    self.bound = worst.distance - self.a
+        return None if worst is None else self._breakup(breakups, worst)
 
-    def _breakup(self, breakups: Breakups, distance: float, members: list[int], choices: list[Choice]) -> Breakup:
-        poset, chosen = self.poset, breakups.critical[members]
-        pairs = poset.pairs(np.append(chosen, np.setdiff1d(breakups.movable, chosen))[: self.a])
-        if not choices:
+    def _breakup(self, breakups: Breakups, broken: BrokenSet) -> Breakup:
+        poset = self.poset
+        critical = breakups.critical[broken.members]
+        filling = breakups.movable[~np.isin(breakups.movable, critical)]
+        pairs = poset.pairs(np.append(critical, filling)[: self.a])
+        if not broken.choices:
             return Breakup(pairs, math.inf)
-        up, down, _ = min(choices, key=lambda choice: choice.lost.bit_count())
-        y = repaired(poset, self._x, poset.p[breakups.sent(up)], poset.e[breakups.sent(down)])
-        return Breakup(pairs, distance - self.a, poset.matching_at(y), _moves(poset, self._x, y))
+        cheapest = min(broken.choices, key=lambda choice: choice.lost.bit_count())
+        y = repaired(poset, self._x, poset.p[breakups.sent(cheapest.up)], poset.e[breakups.sent(cheapest.down)])
+        return Breakup(pairs, broken.distance - self.a, poset.matching_at(y), _moves(poset, self._x, y))
 
     def verdict(self) -> str:
-        a, b = self.a, self.b
+        """What is known of b, in one line and in the paper's terms."""
+        if not self.proven:
+            return f"Stopped by {self.stopped}, so {self._bracket()}."
+        if self.b == math.inf:
+            return f"No ({self.a}, b)-supermatch for any b."
+        return f"A ({self.a}, {self.b})-supermatch."
+
+    def summary(self) -> list[str]:
+        """Lines that give b and say what it means, or what is known of it if the search was stopped."""
+        stable = "The matching is weakly stable" if self.poset.market.tied else "The matching is stable"
+        if vacuous(self.poset, self.a):
+            return [f"{stable}.", *nothing_can_break(self.poset, self.a)]
         if self.proven:
-            return f"A ({a}, {b})-supermatch." if b < math.inf else f"No ({a}, b)-supermatch for any b."
-        most = f"at most {b:,}" if b < math.inf else "may be infinite"
-        return f"Stopped by {self.stopped}, so b is not known for a = {a}: it is at least {self.bound:,} and {most}."
+            return [f"{stable}, and {b_is(self.b, self.a)}.", meaning(self.poset, self.b, self.a)]
+        return [f"{stable}, but {self._bracket()}.", *stopped_lines(self.stopped)]
+
+    def _bracket(self) -> str:
+        most = f"at most {self.b:,}" if self.b < math.inf else "may be infinite"
+        return f"b is not known for a = {self.a}: it is at least {self.bound:,} and {most}"
+
+    def details(self) -> list[str]:
+        """Lines on the costliest break-up, and on the fixed pairs if only some pairs are fixed."""
+        lines = [self.worst.sentence()] if self.worst else []
+        if self.poset.movable and self.poset.fixed.any():
+            lines.append(fixed_pairs(self.poset))
+        return lines
 
     def table(self) -> Table:
-        lines = [self.verdict(), *([self.worst.sentence()] if self.worst else []), *caveats(self.poset, self.a)]
-        rows = [(r.pair, r.p, r.e, r.d_up, r.d_down, r.b) for r in self.repairs]
-        return Table(["pair", "p", "e", "d_up", "d_down", "b_m"], rows, lines + self.matching.left_over())
+        lines = self.summary()
+        if self.proven and not vacuous(self.poset, self.a):
+            lines = [self.verdict(), meaning(self.poset, self.b, self.a)]
+        rows = [(repair.pair, repair.p, repair.e, repair.d_up, repair.d_down, repair.b) for repair in self.repairs]
+        header = ["pair", "p", "e", "d_up", "d_down", "b_m"]
+        return Table(header, rows, [*lines, *self.details(), *self.matching.left_over()])
 
 
-def movable(poset: Poset) -> int:
-    """The number of non-fixed pairs, which is the same in every stable matching."""
-    return int(np.count_nonzero(poset.p == NONE) - np.count_nonzero(poset.fixed))
-
-
-def vacuous(poset: Poset, a: int) -> bool:
-    return movable(poset) < a
-
-
-def caveats(poset: Poset, a: int = 1) -> list[str]:
-    """What b leaves unsaid. Without this, b = 0 would read as good news."""
-    fixed, free = int(np.count_nonzero(poset.fixed)), movable(poset)
-    lines = [f"Fixed pairs, which are in every stable matching and cannot be repaired: {fixed:,} of {fixed + free:,}."]
-    alone = "The market has only one stable matching, so no break-up can be repaired: b is 0 vacuously."
-    if poset.market.tied:
-        alone = "This draw of the ties has only one stable matching, so b is 0 vacuously."
-        share = f"{fixed:,} of {fixed + free:,}." + (" The ties may still mend them: see `stress`." if fixed else "")
-        lines = [f"Fixed pairs, which are in every stable matching of this draw of the ties: {share}"]
-    if not free:
-        lines.insert(0, alone)
-    elif free < a:
-        lines.insert(0, f"Only {free:,} pairs are not fixed, fewer than a = {a}: b is 0 vacuously.")
-    return lines
+def _whole_numbers(values: Array) -> list[float]:
+    return [value if value == math.inf else int(value) for value in values.tolist()]
 
 
 def verify(
@@ -237,15 +404,40 @@ def verify(
 ) -> Report:
     """The least b for which a stable matching is an (a, b)-supermatch, with the repairs behind it.
 
-    That is: whichever a non-fixed pairs break, some stable matching has none of them and lacks at most b
-    more. An unstable matching is refused. For a = 1 this takes O(n/64) sweeps over the arcs; otherwise up to
-    C(K, a) · 2^a steps more, for K undominated pairs. Only that search obeys `time_limit` and calls
-    `progress(b, bound)`. With ties, any weakly stable matching is taken; if the lottery's draw blocks it,
-    b is for the draw that puts its pairs first within their ties.
+    That is: whichever a non-fixed pairs break, some stable matching has none of them and lacks at most b more.
+    For a = 1 this takes at most O(n/64) sweeps over the arcs, and is never cut short. Otherwise a search follows, of up
+    to C(K, a) · 2^a steps for K undominated pairs.
 
+    Parameters
+    ----------
+    market : Instance or Poset
+    matching : Matching or iterable of pairs
+        With ties, any weakly stable matching is taken. If the lottery's draw blocks it, b is for the draw that puts
+        its pairs first within their ties.
+    a : int
+        How many pairs break at once.
+    time_limit : float, optional
+        Seconds of wall clock for the search.
+    progress : callable, optional
+        A long search calls `progress(b, bound)` up to ten times a second. With this or a limit, Ctrl-C ends the search
+        as the limit does.
+
+    Returns
+    -------
+    Report
+
+    Raises
+    ------
+    UnstableError
+        If the matching has a blocking pair.
+
+    Examples
+    --------
     >>> verify(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]), [(0, 0), (1, 1)]).b
     1
     """
     clock = Clock(time_limit, progress)
-    poset, matching = drawn_for(market, matching) if market_of(market).tied else (rotation_poset(market), matching)
+    if market_of(market).tied:
+        market, matching = drawn_for(market, matching)
+    poset = rotation_poset(market)
     return Report(poset, poset.locate(matching), whole("a", a, 1), clock)

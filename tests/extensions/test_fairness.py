@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import oracle
 import pytest
 from hypothesis import given
@@ -5,6 +7,8 @@ from hypothesis import strategies as st
 from markets import cases, family, hurried, stopping_after
 
 import robustsm as rsm
+from robustsm.extensions import fairness
+from robustsm.runtime.clock import OutOfTime
 
 objectives = st.sampled_from(["egalitarian", "sex-equal", "regret"])
 
@@ -18,7 +22,7 @@ def test_fairest(case, objective, max_b):
     known = points(case, objective)
     allowed = [cost for b, cost in known.values() if max_b is None or b <= max_b]
     if not allowed:
-        with pytest.raises(rsm.InfeasibleError, match=f"the least b is {min(known.values())[0]}"):
+        with pytest.raises(rsm.InfeasibleError, match=f"no stable matching has b at most {max_b}"):
             rsm.fairest(case.market, objective, max_b)
         return
     found = rsm.fairest(case.market, objective, max_b)
@@ -56,17 +60,39 @@ def test_a_stopped_search_claims_no_more_than_it_knows(case, objective, max_b, t
         assert found.optimal == (found.bound == found.cost) != ("not proven" in repr(found))
 
 
-@pytest.mark.parametrize("objective", ["egalitarian", "regret"])
-def test_a_stopped_tradeoff_has_the_fair_end_of_the_front(objective):
+@given(cases, objectives, st.integers(0, 60))
+def test_a_stopped_tradeoff_claims_no_more_than_it_knows(case, objective, ticks):
+    known = points(case, objective)
+    with stopping_after(ticks):
+        part = rsm.tradeoff(case.market, objective, time_limit=60)
+    assert part.bound <= min(known.values())[0] <= part[0].b
+    assert (part.bound < part[0].b) == ("lower b may exist" in repr(part))
+    assert bool(part.stopped) == ("raise time_limit" in repr(part))
+    for point in part:
+        assert (point.b, point.cost) == known[frozenset(point.matching)]
+        assert point.bound <= min(cost for b, cost in known.values() if b <= point.b) <= point.cost
+
+
+def test_a_tradeoff_has_both_ends_before_it_fills_in(monkeypatch):
     poset = rsm.rotation_poset(family("uniform", n=100, seed=1))
     with hurried() as (progress, calls):
-        front = [(point.b, point.cost) for point in rsm.tradeoff(poset, objective, progress=progress)]
-    assert len(front) > 1 and calls[-1] == (front[0][0], len(front))
-    for ticks in 0, len(calls) // 4, len(calls) // 2:
-        with stopping_after(ticks):
-            part = rsm.tradeoff(poset, objective, time_limit=60)
-        assert part.stopped == "time limit" and "lower b may exist" in repr(part)
-        assert {(point.b, point.cost) for point in part[1 if part[0].optimal else 2 :]} <= set(front)
+        front = [(point.b, point.cost) for point in rsm.tradeoff(poset, progress=progress)]
+    assert len(front) > 1 and calls[-1][0] == front[0][0]
+    monkeypatch.setattr(fairness._Front, "fill_in", Mock(side_effect=OutOfTime))
+    part = rsm.tradeoff(poset, time_limit=60)
+    assert part.stopped and [(point.b, point.cost) for point in (part[0], part[-1])] == [front[0], front[-1]]
+
+
+def test_robustness_that_costs_nothing_needs_no_model(monkeypatch):
+    monkeypatch.setattr(fairness, "Model", None)
+    (point,) = rsm.tradeoff(family("trades", n=200, seed=1, rotations=600, size=4))
+    assert (point.b, point.optimal) == (53, True)
+
+
+def test_an_infeasible_limit_is_refused_without_solving(example, monkeypatch):
+    monkeypatch.setattr(fairness, "solve", None)
+    with pytest.raises(rsm.InfeasibleError):
+        rsm.fairest(example, max_b=0)
 
 
 def test_time_running_out_is_not_infeasibility(example):

@@ -70,6 +70,7 @@ def test_no_time_at_all_still_gives_a_valid_answer(method, a):
     market = family("uniform", n=100, seed=1)
     result = rsm.solve(market, method, a=a, time_limit=0)
     assert (result.optimal, result.stopped) == (False, "time limit")
+    assert "raise time_limit" in repr(result)
     assert result.bound <= rsm.solve(market, a=a).b <= rsm.verify(market, result.matching, a).b <= result.b
 
 
@@ -121,6 +122,12 @@ def test_a_wrong_claim_does_not_get_past_the_verifier(example, monkeypatch):
     monkeypatch.setitem(METHODS, "exact", lambda run: run.offer(run.poset.indicator([]), 1))
     with pytest.raises(RuntimeError, match="verifier disagrees"):
         rsm.solve(example)
+
+
+def test_nor_does_a_subset_that_is_not_closed(example, monkeypatch):
+    monkeypatch.setitem(METHODS, "last", lambda run: run.consider(~run.poset.indicator([0])))
+    with pytest.raises(RuntimeError, match=r"not closed: it has \d without 0"):
+        rsm.solve(example, "last")
 
 
 @pytest.mark.parametrize(

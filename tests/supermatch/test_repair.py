@@ -34,7 +34,7 @@ def test_several_break_ups(case, a):
         report = rsm.verify(poset, matching, a)
         assert report.b == oracle.b(case.stable, matching, a)
         if (worst := report.worst) is None:
-            assert len(report.repairs) < a and "vacuously" in report.notices[0]
+            assert len(report.repairs) < a and report.notices[0] in report.summary() and "b = 0" not in repr(report)
             continue
         assert len(set(worst.pairs) & (matching - set(report.fixed))) == a
         assert oracle.closest(case.stable, matching, worst.pairs) - a == report.b
@@ -52,7 +52,8 @@ def test_an_unstable_matching_is_refused_with_a_blocking_pair(example):
 def test_one_stable_matching_is_not_good_news():
     report = rsm.verify(rsm.Instance([[0], [1]], [[0], [1]]), [(0, 0), (1, 1)])
     assert (report.b, report.repairs, report.fixed) == (0, [], [(0, 0), (1, 1)])
-    assert "no break-up can be repaired" in repr(report) and "2 of 2" in report._repr_html_()
+    assert "only one stable matching" in repr(report) and "supermatch" not in report._repr_html_()
+    assert "2 of 2" in report.notices[-1]
 
 
 def test_a_move_between_seats_of_one_hospital_is_none():
@@ -81,7 +82,7 @@ def test_a_stopped_search_brackets_b_and_claims_no_more(case, a, ticks):
             report = rsm.verify(case.market, matching, a, time_limit=60)
         true = oracle.b(case.stable, matching, a)
         assert report.bound <= true <= report.b
-        assert report.proven == (report.bound == report.b) == ("supermatch" in repr(report))
+        assert report.proven == (report.bound == report.b) != ("raise time_limit" in repr(report))
         assert report.proven or (report.stopped == "time limit" and "b is not known" in report.notices[0])
         if report.worst:
             assert oracle.closest(case.stable, matching, report.worst.pairs) - a == report.bound
@@ -117,4 +118,4 @@ def test_with_ties_any_weakly_stable_matching_is_verified():
     market = rsm.Instance([[0], [0]], [[[0, 1]]])
     for man in 0, 1:
         report = rsm.verify(market, [(man, 0)])
-        assert report.fixed == [(man, 0)] and "this draw" in report.notices[-1] and "stress" in report.notices[-1]
+        assert report.fixed == [(man, 0)] and "this draw" in report.notices[-1] and "stress" in repr(report)
