@@ -33,7 +33,7 @@ def inverted(left: Array, right: Array, dtype: type) -> Tables | None:
     def fill(men: slice, women: slice) -> bool:
         left_copy[men] = left[men]
         right_copy[women] = right[women]
-        scratch = np.empty((1, len(right)), dtype)  # the men's rows are inverted only to check them
+        scratch: Array = np.empty((1, len(right)), dtype)  # the men's rows are inverted only to check them
         return _invert(left_copy[men], scratch) and _invert(right_copy[women], rank[women])
 
     if left.size < TWO_THREADS_FROM:

@@ -112,11 +112,9 @@ class Search(Clock):
                 self.trace.append((self.elapsed(), int(b)))
                 self.effort.append(self.evaluations)
 
-    def consider(self, x: Array) -> int:
-        """Compute a closed subset's b for one break-up, offer the subset, and return that b."""
-        b = robustness(self.poset, x)
-        self.offer(x, b)
-        return b
+    def consider(self, x: Array) -> None:
+        """Offer a closed subset whose b, for one break-up, is not known yet. `robustness(poset, x)` computes it."""
+        self.offer(x, robustness(self.poset, x))
 
     def prove(self, bound: float) -> None:
         """Say that no stable matching has a b below `bound`. A heuristic need never call this."""
