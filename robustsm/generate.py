@@ -20,6 +20,7 @@ from .runtime.jit import Array
 
 Tables = tuple[Array, Array]
 Rankings = tuple[list[list[int]], list[list[int]]]
+TiedLists = list[list[list[int]]]
 HospitalMarket = tuple[list[list[int]], list[list[int]], None, list[int]]
 
 
@@ -375,6 +376,69 @@ def trades_and_chain(n: int, seed: int = 0, rotations: int = 10, chain: int = 10
     distaste = _random(seed).rand(whole("chain", chain, 1), chain)
     opposed = distaste.argsort(axis=1).tolist(), (-distaste.T).argsort(axis=1).tolist()
     return _side_by_side([trades(n, seed, rotations, 4), opposed])
+
+
+def tied(
+    residents: int, hospitals: int, seats: int, seed: int, left_ties: float, right_ties: float, skew: float = 1
+) -> tuple[TiedLists, TiedLists, None, list[int]]:
+    """A hospital market with ties, in which each resident lists five hospitals.
+
+    The recipe follows Delorme et al., "Mathematical models for stable matching problems with ties and incomplete
+    lists" (2019).
+
+    Parameters
+    ----------
+    residents, hospitals : int
+        How many there are of each. There must be at least five hospitals.
+    seats : int
+        The total capacity. Each hospital has one seat, and the others are dealt out at random.
+    seed : int
+        Names the market.
+    left_ties, right_ties : float
+        The chance that an entry of a resident's list, or of a hospital's, is tied with the one before it.
+    skew : float
+        How many times as likely the most popular hospital is to be drawn as the least popular.
+
+    Returns
+    -------
+    left, right, None, capacities
+        As `hospitals` gives them, but each list is made of groups of tied entries.
+
+    Examples
+    --------
+    >>> left, *_ = tied(10, 5, 10, seed=1, left_ties=1, right_ties=0)
+    >>> [len(group) for group in left[0]]
+    [5]
+    """
+    choices = 5
+    _amount("left_ties", left_ties, 1)
+    _amount("right_ties", right_ties, 1)
+    _amount("skew", skew)
+    if skew < 1:
+        raise InputError(f"skew must be at least 1, not {skew!r}")
+    rng = _random(seed)
+    popularity = np.linspace(1, skew, whole("hospitals", hospitals, choices))
+    chances = popularity / popularity.sum()
+    left = [rng.choice(hospitals, choices, False, chances).tolist() for _ in range(whole("residents", residents, 1))]
+    right: list[list[int]] = [[] for _ in range(hospitals)]
+    for resident in rng.permutation(residents).tolist():
+        for hospital in left[resident]:
+            right[hospital].append(resident)
+    extra_seats = rng.randint(hospitals, size=whole("seats", seats, hospitals) - hospitals)
+    capacities = 1 + np.bincount(extra_seats, minlength=hospitals)
+    tied_left = [_with_ties(row, left_ties, rng) for row in left]
+    tied_right = [_with_ties(row, right_ties, rng) for row in right]
+    return tied_left, tied_right, None, capacities.tolist()
+
+
+def _with_ties(row: list[int], chance: float, rng: np.random.RandomState) -> list[list[int]]:
+    groups: list[list[int]] = []
+    for entry in row:
+        if groups and rng.rand() < chance:
+            groups[-1].append(entry)
+        else:
+            groups.append([entry])
+    return groups
 
 
 def _side_by_side(markets: Iterable[Rankings]) -> Rankings:

@@ -59,6 +59,10 @@ class Model:
         self.proto.variables.add().domain.extend([low, high])
         return len(self.proto.variables) - 1
 
+    def set_greatest(self, variable: int, high: int) -> None:
+        """Change the upper end of an integer's range."""
+        self.proto.variables[variable].domain[1] = high
+
     def _constraint(self, when: Iterable[int]) -> Any:
         self.check()
         constraint = self.proto.constraints.add()

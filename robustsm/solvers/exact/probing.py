@@ -15,73 +15,114 @@ from ...runtime.jit import Array
 from ...supermatch.costs import Window, whole
 from ...supermatch.repair import distances
 from ..search import Search
-from .repair_limit import Near
+from . import work
+from .repair_limit import Demands, Repairs
 
 DIVE = 10  # the most steps of a dive: one that succeeds seldom needs more
 
 
 class Probing:
-    """`windows` has, for each b that was tried and not refuted, a window with all (1, b)-supermatches."""
+    """Narrow the search, and refute every b that is too small by far.
+
+    Parameters
+    ----------
+    poset : Poset
+    pairs : Array
+        The stable pairs that can decide b.
+
+    Attributes
+    ----------
+    windows : dict
+        For each b that was tried and not refuted, a window that holds all (1, b)-supermatches.
+    """
 
     def __init__(self, poset: Poset, pairs: Array) -> None:
-        self.poset, self.pairs, self.done = poset, pairs, False
-        self.p, self.e = poset.p[pairs].astype(int), poset.e[pairs].astype(int)
-        self.windows = {math.inf: whole(poset)}
+        self.poset = poset
+        self.pairs = pairs
+        self.whole = whole(poset)
+        self.windows = {math.inf: self.whole}
 
     @cached_property
-    def sides(self) -> tuple[Near, Near]:
-        return Near(self.poset, down=False), Near(self.poset, down=True)
+    def sides(self) -> tuple[Repairs, Repairs]:
+        """The upward and the downward repairs."""
+        return Repairs(self.poset, down=False), Repairs(self.poset, down=True)
 
     def window(self, b: float) -> Window:
+        """The smallest window that is known to hold all (1, b)-supermatches."""
         return self.windows[min(tried for tried in self.windows if tried >= b)]
 
     def steps(self, search: Search) -> Iterator[float]:
         """Find the least b that cannot be refuted, then dive for a matching with it. Yields the work as it is done."""
-        while search.bound < (top := min(search.b, *self.windows)):
-            b = int(top - 1 - (top - search.bound) // 8)  # a high guess, since refuting is the slow outcome
-            if window := (yield from self._narrowed(self.window(b), b)):
-                self.windows[b] = window
-            else:
+        while True:
+            unrefuted = min(search.b, *self.windows)
+            if search.bound >= unrefuted:
+                break
+            b = int(unrefuted - 1 - (unrefuted - search.bound) // 8)  # a high guess, since refuting is the slow outcome
+            window = yield from self._narrowed(self.window(b), b)
+            if window is None:
                 search.prove(b + 1)
+            else:
+                self.windows[b] = window
         yield from self._dive(search, search.bound)
-        self.done = True
 
     def _dive(self, search: Search, b: int) -> Iterator[float]:
         """Look for a (1, b)-supermatch from below: L takes some of the next rotations that its dear pairs wait for."""
-        poset, (low, high), (tails, heads) = self.poset, self.window(b), self.poset.hasse.T
+        poset = self.poset
+        tails, heads = poset.hasse.T
+        low, high = self.window(b)
         for _ in range(DIVE):
             held, up, down = distances(poset, low)
-            search.offer(low, (cost := np.minimum(up, down) - 1).max())
-            wanted = poset.backward.closure(poset.e[held[cost > b]]) & high & ~low
+            pair_b = np.minimum(up, down) - 1
+            search.offer(low, pair_b.max())
+            too_dear = held[pair_b > b]
+            wanted = poset.backward.closure(poset.e[too_dear]) & high & ~low
             wanted[heads[~low[tails]]] = False  # not exposed yet
             wanted[np.flatnonzero(wanted)[1::2]] = False  # all at once would often overshoot
-            if not wanted.any() or not (window := (yield from self._narrowed((low | wanted, high), b))):
+            if not wanted.any():
+                return
+            window = yield from self._narrowed((low | wanted, high), b)
+            if window is None:
                 return
             low, high = window
 
     def _narrowed(self, window: Window, b: int) -> Generator[float, None, Window | None]:
         """The window without the far rotations, again and again; None if it holds no (1, b)-supermatch."""
-        (low, high), (up, down) = window, self.sides
-        known = np.full((2, len(low)), b + 2)  # the room with which each source was last looked at
-        while not (low > high).any():
-            window, pairs, far = (low, high), self._at_ends(low, high), []
-            rotations, room = zip(*(side.room(window, pairs, b + 1) for side in self.sides))
-            if (np.maximum(*room) < 0).any():
+        up, down = self.sides
+        low, high = window
+        d = b + 1
+        tried_up = np.full(len(low), d + 1)  # the least room with which each rotation's repair has been looked at
+        tried_down = tried_up.copy()
+        while not (low & ~high).any():
+            window = (low, high)
+            pairs = self._held_at_an_end(window)
+            producers, room_up = up.room(window, pairs, d)
+            eliminators, room_down = down.room(window, pairs, d)
+            must_go_up = room_down < 0
+            must_go_down = room_up < 0
+            if (must_go_up & must_go_down).any():
                 return None
-            work = 2e-4 + 1e-8 * len(self.poset.hasse)
-            for k, side in enumerate(self.sides):
-                forced = (room[1 - k] < 0) & (room[k] < known[k, rotations[k]])
-                known[k, rotations[k][forced]] = room[k][forced]
-                _, terms, _, beyond = side(window, sources := np.unique(rotations[k][forced]), known[k, sources])
-                far.append(beyond)
-                work += 2e-7 * (len(terms) + len(beyond)) + 5e-9 * (b + 1 - room[k]).sum()
-            yield work
-            if not any(map(len, far)):
+            upward = _new_demands(up, window, producers[must_go_up], room_up[must_go_up], tried_up)
+            downward = _new_demands(down, window, eliminators[must_go_down], room_down[must_go_down], tried_down)
+            listed = sum(len(demands.near) + len(demands.far) for demands in (upward, downward))
+            lost = (d - room_up).sum() + (d - room_down).sum()
+            yield work.of_probe(len(self.poset.hasse), listed, lost)
+            if len(upward.far) == 0 and len(downward.far) == 0:
                 return window
-            low, high = low | down.order.closure(far[1]), high & ~up.order.closure(~far[0])
+            low = low | down.order.closure(downward.far)
+            high = high & ~up.order.closure(upward.far)
         return None
 
-    def _at_ends(self, low: Array, high: Array) -> Array:
+    def _held_at_an_end(self, window: Window) -> Array:
         """The pairs that L or H holds. Any other has a side that costs nothing in part of the window."""
-        times = np.add(low, high, dtype=np.int8)
-        return self.pairs[np.append(times, np.int8(2)).take(self.p) > np.append(times, np.int8(0)).take(self.e)]
+        ends_with = np.add(*window, dtype=np.int8)  # for each rotation, how many of the two ends have it
+        produced = np.append(ends_with, np.int8(2))[self.poset.p[self.pairs]]
+        eliminated = np.append(ends_with, np.int8(0))[self.poset.e[self.pairs]]
+        return self.pairs[produced > eliminated]
+
+
+def _new_demands(side: Repairs, window: Window, sources: Array, room: Array, tried: Array) -> Demands:
+    """The demands of those sources whose room has shrunk since they were `tried`, which is brought up to date."""
+    shrunk = room < tried[sources]
+    tried[sources[shrunk]] = room[shrunk]
+    sources = np.unique(sources[shrunk])
+    return side.demands(window, sources, tried[sources])

@@ -1,11 +1,14 @@
 """What a limit on one repair demands of the closed subset.
 
-d_up(ρ) ≤ d concerns only the successors σ of ρ that are near: undoing everything from ρ to σ loses at most d pairs.
-The nearest of the others, which are far, must stay out of S, and the weights of the near ones in S must sum to at
+d_up(ρ) ≤ d concerns only the successors σ of ρ that are *near*: undoing everything from ρ to σ loses at most d pairs.
+The first of the others, which are *far*, must stay out of S, and the weights of the near ones in S must sum to at
 most d. Where d is small, few are near. d_down is the mirror image, in which the rotations outside S count.
+
+A rotation *counts* for a repair if the repair has to change it: upwards if it is in S, downwards if it is not.
 """
 
 import heapq
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,108 +18,198 @@ from ...lattice.rotations import NONE
 from ...runtime.jit import Array, kernel
 from ...supermatch.costs import Window
 
-Groups = tuple[Array, Array]
+WORD = 64  # bits
+FAR = -1  # in place of a near rotation's row
 
 
-class Near:
+class Lists(NamedTuple):
+    """A list of rotations for each rotation: that of ρ is `items[start[ρ]:start[ρ + 1]]`."""
+
+    start: Array
+    items: Array
+
+
+class Graph(NamedTuple):
+    """The poset in the direction of the repairs. Read that way, a pair begins at one rotation and ends at another."""
+
+    after: Lists  # the rotations directly after each
+    before: Lists
+    beginnings: Lists  # where the pairs that end at each rotation began; NONE if nowhere
+    endings: Lists  # where the pairs that begin at each rotation end
+
+
+class Demands(NamedTuple):
+    """The near and the first far rotations of some sources, one source after another."""
+
+    near_start: Array  # source k has `near[near_start[k]:near_start[k + 1]]`, and the same part of `weights`
+    near: Array
+    weights: Array
+    far_start: Array
+    far: Array
+
+
+class Repairs:
     """The repairs of one side: upward ones, or else those that go `down`."""
 
     def __init__(self, poset: Poset, down: bool) -> None:
-        (tails, heads), size = poset.hasse.T[:: -1 if down else 1], len(poset)
-        self.down, self.order = down, (order := poset.backward if down else poset.forward)
-        self.after, self.before = grouped(tails, heads, size), grouped(heads, tails, size)
-        # For each rotation: where the pairs that end there began, and where those that begin there end.
-        self.firsts, self.lasts = _by(order.last, order.first, size), _by(order.first, order.last, size)
-        self.words = int((order.last == NONE).sum()) // 64 + 1
+        self.down = down
+        self.order = order = poset.backward if down else poset.forward
+        arcs = poset.hasse[:, ::-1] if down else poset.hasse
+        tails, heads = arcs.T
+        self.graph = Graph(
+            after=_lists(tails, heads, len(poset)),
+            before=_lists(heads, tails, len(poset)),
+            beginnings=_lists(order.last, order.first, len(poset)),
+            endings=_lists(order.first, order.last, len(poset)),
+        )
+        matching_size = int(np.count_nonzero(order.last == NONE))
+        self.words = matching_size // WORD + 1
 
-    def _decided(self, window: Window) -> tuple[Array, Array]:
+    def _counting(self, window: Window) -> tuple[Array, Array]:
         """The rotations that count on this side throughout the window, and those that never do."""
-        return (~window[1], window[0]) if self.down else (window[0], ~window[1])
+        low, high = window
+        return (~high, low) if self.down else (low, ~high)
 
     def room(self, window: Window, pairs: Array, d: int) -> tuple[Array, Array]:
         """The pairs' rotations on this side, and d less their least cost in the window: negative if that passes d."""
-        rotations, sure = self.order.first[pairs], np.append(self._decided(window)[0], False)
-        sources, which = np.unique(rotations, return_inverse=True)
-        return rotations, _room(self.after, self.lasts, sure, sources.astype(int), d)[which]
+        rotations = self.order.first[pairs].astype(np.int64)
+        always, _ = self._counting(window)
+        return rotations, _room(self.graph, np.append(always, False), rotations, d)
 
-    def __call__(self, window: Window, sources: Array, room: Array) -> tuple[Array, Array, Array, Array]:
-        """`_near`, for sources with so much room. Only undecided rotations weigh."""
-        graph = self.after, self.before, self.firsts
-        return _near(graph, self.words, self.down, *self._decided(window), sources.astype(int), room.astype(int))
+    def demands(self, window: Window, sources: Array, room: Array) -> Demands:
+        """What it takes for each source's repair to lose at most its `room` beyond its least cost in the window."""
+        always, never = self._counting(window)
+        direction = -1 if self.down else 1
+        return Demands(*_demands(self.graph, self.words, direction, always, never, sources, room))
 
 
-def _by(rotations: Array, values: Array, size: int) -> Groups:
-    return grouped(rotations[rotations != NONE], values[rotations != NONE], size)
+def _lists(owners: Array, items: Array, size: int) -> Lists:
+    real = owners != NONE
+    return Lists(*grouped(owners[real], items[real], size))
 
 
 @kernel
-def _room(after: Groups, lasts: Groups, sure: Array, sources: Array, d: int) -> Array:
-    """A repair loses the held pairs that its source or a successor has produced."""
-    room, seen, stack = np.full(len(sources), d), np.full(len(sure), -1), np.full(len(sure), -1)
-    for n in range(len(sources)):
-        room[n], stack[0], top = d if sources[n] != NONE else -1, sources[n], int(sure[sources[n]])
-        while top and room[n] >= 0:
-            sigma, top = stack[top - 1], top - 1
-            for k in range(lasts[0][sigma], lasts[0][sigma + 1]):
-                room[n] -= not sure[lasts[1][k]]
-            for k in range(after[0][sigma], after[0][sigma + 1]):
-                if sure[after[1][k]] and seen[after[1][k]] != n:
-                    stack[top], top, seen[after[1][k]] = after[1][k], top + 1, n
+def _room(graph: Graph, always: Array, sources: Array, d: int) -> Array:
+    """For each source, d less the pairs that its repair loses for certain. The count stops once it is negative.
+
+    A depth-first search visits the source's successors that always count. Of the pairs that begin at one of them, it
+    counts those that do not also end at such a rotation. `always` has a spare last entry, which NONE finds False.
+    """
+    after = graph.after
+    endings = graph.endings
+    room = np.full(len(sources), d)
+    searched_for = np.full(len(always), NONE)  # the place in `sources` at which a rotation first stood
+    seen_from = np.full(len(always), NONE)
+    stack = np.full(len(always), NONE)
+    for place in range(len(sources)):
+        source = sources[place]
+        if source == NONE:  # the side is missing
+            room[place] = -1
+            continue
+        if searched_for[source] != NONE:
+            room[place] = room[searched_for[source]]
+            continue
+        searched_for[source] = place
+        left = d
+        stack[0] = source
+        height = 1 if always[source] else 0
+        while height > 0 and left >= 0:
+            height -= 1
+            sigma = stack[height]
+            for k in range(endings.start[sigma], endings.start[sigma + 1]):
+                left -= 0 if always[endings.items[k]] else 1
+            for k in range(after.start[sigma], after.start[sigma + 1]):
+                tau = after.items[k]
+                if always[tau] and seen_from[tau] != source:
+                    seen_from[tau] = source
+                    stack[height] = tau
+                    height += 1
+        room[place] = left
     return room
 
 
 @kernel
-def _near(
-    graph: tuple[Groups, Groups, Groups], words: int, down: bool, sure: Array, never: Array, sources: Array, room: Array
-) -> tuple[Array, Array, Array, Array]:
-    """For each source: the near rotations with their weights, and the literals of the nearest beyond.
+def _demands(
+    graph: Graph, words: int, direction: int, always: Array, never: Array, sources: Array, room: Array
+) -> tuple[Array, Array, Array, Array, Array]:
+    """The fields of `Demands`. Rotations that always count are paid for already, and weigh nothing here.
 
-    Each pair that a repair can gain is given a bit, and `gained` has those of everything from the source to a rotation.
+    Each source's successors are visited in topological order, which is by number times `direction`, and only near ones
+    lead further. A repair gains as many pairs as it loses, and each pair that it can gain is given a bit. A near
+    rotation has a `row` of `gained`, with the bits of everything from the source up to itself. `reached_from` marks the
+    rotations met from the present source.
     """
-    (after, before, firsts), size, sign = graph, len(sure), -1 if down else 1
-    queued, row, gained = np.full(size + 1, -1), np.full(size, -1), np.empty((size, words), np.uint64)
-    cuts, near, weight, beyond = [0, 0], [0][:0], [0][:0], [0][:0]
-    for n in range(len(sources)):
-        rho, d = sources[n], room[n]
-        heap, total, rows, queued[rho] = [sign * rho], 0, 0, rho
-        while heap:
-            sigma, w, implied, bits = sign * heapq.heappop(heap), 0, False, gained[rows]  # in topological order
-            bits[:], used = 0, min(total // 64 + 1, words)
-            for k in range(before[0][sigma], before[0][sigma + 1]):
-                tau = before[1][k]
-                if queued[tau] == rho:
-                    implied |= row[tau] < 0
-                    for i in range(0 if implied else used):
-                        bits[i] |= gained[row[tau], i]
-            for k in range(firsts[0][sigma], firsts[0][sigma + 1]):
-                w += queued[firsts[1][k]] != rho and not sure[sigma]
-            cost = w
-            for i in range(used):
-                cost += _ones(bits[i])
-            row[sigma] = -1 if implied or cost > d else rows
-            if row[sigma] < 0:
-                if not implied:
-                    beyond.append(sigma if down else ~sigma)
+    after, before, beginnings, _ = graph
+    size = len(always)
+    reached_from = np.full(size + 1, NONE)  # the spare entry is for pairs that begin nowhere
+    row = np.full(size, FAR)
+    gained = np.empty((size, words), np.uint64)
+    near_start = np.full(len(sources) + 1, 0)
+    far_start = np.full(len(sources) + 1, 0)
+    near = [0 for _ in range(0)]  # so Numba learns the type of an empty list
+    weights = near.copy()
+    far = near.copy()
+    for place in range(len(sources)):
+        source = sources[place]
+        reached_from[source] = source
+        queue = [direction * source]
+        bits_given = 0
+        rows_given = 0
+        while queue:
+            sigma = direction * heapq.heappop(queue)
+            row[sigma] = FAR
+            bits = gained[rows_given]
+            bits[:] = 0
+            words_used = min(bits_given // WORD + 1, words)
+
+            follows_far = False  # then it is ruled out already
+            for k in range(before.start[sigma], before.start[sigma + 1]):
+                tau = before.items[k]
+                if reached_from[tau] != source:
+                    continue
+                if row[tau] == FAR:
+                    follows_far = True
+                    break
+                for word in range(words_used):
+                    bits[word] |= gained[row[tau], word]
+            if follows_far:
                 continue
-            for i in range(total, min(total + w, 64 * words)):  # a bit too few only keeps a rotation near
-                bits[i // 64] |= np.uint64(1) << np.uint64(i % 64)
-            total, rows = total + w, rows + 1
-            if w:
+
+            weight = 0  # w(source, sigma): the pairs that end at sigma and did not begin at the source or after it
+            if not always[sigma]:
+                for k in range(beginnings.start[sigma], beginnings.start[sigma + 1]):
+                    weight += 0 if reached_from[beginnings.items[k]] == source else 1
+            cost = weight
+            for word in range(words_used):
+                cost += _ones(bits[word])
+            if cost > room[place]:
+                far.append(sigma)
+                continue
+
+            last_bit = min(bits_given + weight, WORD * words)  # a bit too few only keeps a rotation near
+            for bit in range(bits_given, last_bit):
+                bits[bit // WORD] |= np.uint64(1) << np.uint64(bit % WORD)
+            bits_given += weight
+            row[sigma] = rows_given
+            rows_given += 1
+            if weight > 0:
                 near.append(sigma)
-                weight.append(sign * w)
-            for k in range(after[0][sigma], after[0][sigma + 1]):
-                if queued[after[1][k]] != rho and not never[after[1][k]]:
-                    queued[after[1][k]] = rho
-                    heapq.heappush(heap, sign * np.int64(after[1][k]))
-        cuts.append(len(near))
-        cuts.append(len(beyond))
-    return np.array(cuts).reshape(-1, 2), np.array(near), np.array(weight), np.array(beyond)
+                weights.append(weight)
+            for k in range(after.start[sigma], after.start[sigma + 1]):
+                tau = after.items[k]
+                if reached_from[tau] != source and not never[tau]:
+                    reached_from[tau] = source
+                    heapq.heappush(queue, direction * np.int64(tau))
+        near_start[place + 1] = len(near)
+        far_start[place + 1] = len(far)
+    return near_start, np.array(near, np.int64), np.array(weights, np.int64), far_start, np.array(far, np.int64)
 
 
 @kernel
 def _ones(word: np.uint64) -> int:
-    """The compiler knows this loop, and makes it one instruction."""
-    n = 0
+    """The number of set bits. The compiler knows this loop, and makes it one instruction."""
+    ones = 0
     while word:
-        word, n = word & (word - np.uint64(1)), n + 1
-    return n
+        word &= word - np.uint64(1)
+        ones += 1
+    return ones

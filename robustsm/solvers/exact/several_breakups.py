@@ -1,57 +1,114 @@
-"""The exact method for a > 1: add the worst break-up of each candidate to the model until none is left."""
+"""The exact method for a > 1: add the worst break-up of each candidate to a model until none is left.
+
+The model holds only some of the sets of pairs that can break, so its least b is a lower bound. The least b for one
+break-up gives another, which comes much sooner.
+"""
 
 import math
+from collections.abc import Iterator
+from contextlib import closing
 
 import numpy as np
 
 from ...lattice.order import Order
 from ...runtime.jit import Array
-from ...supermatch.breakups import Breakups, Choice
+from ...supermatch.breakups import Breakups
 from ...supermatch.repair import movable
 from ..sat import Model
 from ..search import Search
+from .schedule import rounds
+
+# The work that goes into one break-up: before any matching is verified for a, and after.
+FIRST_LOOK = 0.1
+SECOND_LOOK = 2.0
+
+
+class OneBreakup(Search):
+    """The search for a = 1, whose bound b₁ gives the `run` the bound b₁ + 1 − a.
+
+    Every matching has a pair whose repair loses at least b₁ + 1 pairs. Break any a − 1 other non-fixed pairs with it:
+    the repair loses no fewer, and a of them do not count. That many pairs exist, or `solve` would run no method.
+    """
+
+    def __init__(self, run: Search) -> None:
+        super().__init__(1, run.seed, None, None)
+        self.run = run
+        self.poset = run.poset
+        self.prove(1)
+
+    def prove(self, bound: float) -> None:
+        super().prove(bound)
+        self.run.prove(bound + 1 - self.run.a)
+
+    def check(self) -> None:
+        self.run.check()
+
+
+class Learner:
+    """The model, whose variable `d` is at least the repair distance of each set of pairs that it has learnt."""
+
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.model = Model(search.poset, search.check)
+        self.d = self.model.integer(search.a, movable(search.poset))
+
+    def candidate(self, b: int) -> Array | None:
+        """A closed subset in which no set learnt so far needs more than b, or None if there is none."""
+        self.model.set_greatest(self.d, b + self.search.a)
+        return self.model.solve(self.search.seed, plain=True)
+
+    def learn(self, x: Array) -> None:
+        """Verify x. Then ask of any matching that holds its worst set: a valid choice of sides loses at most d."""
+        search = self.search
+        model = self.model
+        poset = search.poset
+        breakups = Breakups(poset, x, search.check)
+        distance, members, choices = breakups.worst(search.a)
+        if distance < math.inf:
+            search.offer(x, distance - search.a)
+        first = model.booleans(len(choices))
+        taken = range(first, first + len(choices))
+        for literal, choice in zip(taken, choices):
+            up = _weights(poset.forward, breakups.sent(choice.up))
+            down = _weights(poset.backward, breakups.sent(choice.down))
+            model.within(up - down, down.sum(), self.d, when=[literal])
+        not_all_held = [~literal for literal in model.holding(breakups.critical[members])]
+        model.clause([*not_all_held, *taken])
 
 
 def several(search: Search) -> None:
-    """The model holds some of the sets that can break, so its least b is a lower bound.
-
-    M0 is always an (a, b)-supermatch for some b, since Mz has none of its non-fixed pairs.
-    """
-    poset = search.poset
-    model = Model(poset, search.check)
-    d = model.integer(search.a, movable(poset))
-    for x in np.zeros(len(poset), bool), np.ones(len(poset), bool):
-        _learn(search, model, d, x)
-    target = search.bound
+    """Find the least b for `search.a` break-ups at once, and prove it."""
+    single = OneBreakup(search)
+    with closing(rounds(single)) as single_rounds:
+        _advance(single_rounds, FIRST_LOOK)
+        learner = Learner(search)
+        m0 = np.zeros(len(search.poset), bool)
+        learner.learn(m0)  # its b is finite, since Mz has none of its non-fixed pairs
+        learner.learn(~m0)
+        _advance(single_rounds, SECOND_LOOK)
+    _, best_for_one = single.best
+    if best_for_one is not None and not search.closed:
+        learner.learn(best_for_one)
+    target = -1
     while not search.closed:
-        # Ask for halfway between the bounds, so that both move if the clock runs out first.
-        target = target if search.bound <= target < search.b else (search.bound + int(search.b) - 1) // 2
-        model.proto.variables[d].domain[1] = target + search.a
-        candidate = model.solve(search.seed, plain=True)
+        if not search.bound <= target < search.b:  # ask for halfway, so that both move if the clock runs out first
+            target = (search.bound + int(search.b) - 1) // 2
+        candidate = learner.candidate(target)
         if candidate is None:
             search.prove(target + 1)
         else:
-            _learn(search, model, d, candidate)
+            learner.learn(candidate)
 
 
-def _learn(search: Search, model: Model, d: int, x: Array) -> None:
-    """Verify x. Then require of any matching that holds its worst set: a valid choice loses at most d."""
-    poset, breakups = search.poset, Breakups(search.poset, x, search.check)
-    distance, members, choices = breakups.worst(search.a)
-    if distance < math.inf:
-        search.offer(x, distance - search.a)
-    first = model.booleans(len(choices))
-    for literal, choice in enumerate(choices, first):
-        up, down = _weights(breakups, choice, poset.forward, poset.backward)
-        model.within(up - down, down.sum(), d, when=[literal])
-    held = model.holding(breakups.critical[members])
-    model.clause([*(~literal for literal in held), *range(first, first + len(choices))])
+def _advance(steps: Iterator[float], work: float) -> None:
+    for spent in steps:
+        work -= spent
+        if work <= 0:
+            return
 
 
-def _weights(breakups: Breakups, choice: Choice, *orders: Order) -> list[Array]:
-    """The linear costs of going up and of going down, as in `costs`, for sets of rotations."""
-    result = []
-    for order, mask in zip(orders, choice):
-        moved = np.append(order.closure(order.first[breakups.sent(mask)]), False)
-        result.append(np.bincount(order.last[moved[order.last] & ~moved[order.first]], minlength=order.size))
-    return result
+def _weights(order: Order, pairs: Array) -> Array:
+    """The linear cost of sending all these pairs one way: a weight for each rotation, as `costs` has for one pair."""
+    changed = np.append(order.closure(order.first[pairs]), False)
+    gained = changed[order.last] & ~changed[order.first]
+    return np.bincount(order.last[gained], minlength=order.size)

@@ -1,9 +1,9 @@
-"""Best-first branch and bound on windows L ⊆ S ⊆ H of closed subsets.
+"""Best-first branch and bound with a relaxation, for wide posets.
 
-d_up grows with S and d_down shrinks, so max min(d_up at L, d_down at H) − 1 bounds b on the whole window. That
-suffices on a poset close to a chain. On a wide one, a branch may also choose which way a pair is repaired. The chosen
-costs are linear and at most b + 1, so `relaxation` bounds them together. Such nodes are dear, and best-first
-search seldom reaches a matching. So the tree also plunges: it follows the likelier child for as long as there is one.
+Besides deciding a rotation, a branch may *choose* which way a pair is repaired. The chosen costs are linear and at most
+b + 1, so `relaxation` bounds them together. It ends with a mixture of subsets, and the next branch rules that mixture
+out. Such nodes are dear, and best-first search seldom reaches a matching. So the tree also *plunges*: it follows the
+likelier child for as long as there is one.
 """
 
 import heapq
@@ -15,143 +15,205 @@ import numpy as np
 
 from ...lattice.order import induced
 from ...runtime.jit import Array, kernel
-from ...supermatch.costs import Costs, Window, whole
+from ...supermatch.costs import Window, whole
 from ..search import Search
+from . import work
+from .halving import halving
 from .relaxation import Relaxation
+from .table import FREE, IN, MEMORY, OUT, Box, CostTable, building
 
-MEMORY = 2**29  # bytes of open nodes at which the tree stops growing
 PLUNGE = 80  # nodes before the first plunge; after that, plunges get one node in three
-ENTRY = 4e-9  # the work of building one entry of the table of costs
+MOST_CUTS = 50  # at one node
+ROUGH = 0.3  # a node's bound may stay short by this share of its distance from the best b
+WORTH_A_CHOICE = 2  # by how much a pair must cost more than the chosen ones, unless it is too dear for a better b
+CANDIDATES = 64  # rotations that are compared for a branch
+LEAST_WEIGHT = 100  # of a rotation that changes no chosen cost; the relaxation's weights are in the thousands
 
 
 class Node(NamedTuple):
-    """`ends` holds L and H, and `costs` the costs at each. `subsets` are those that the parent's relaxation mixed."""
+    """The matchings of a box in which the `chosen` costs are at most b + 1. None of them has a b below `bound`."""
 
-    ends: Array
-    costs: Array
-    chosen: list[int]
-    subsets: Array
+    bound: int
+    box: Box
+    chosen: list[int]  # columns of the table
+    subsets: Array  # those that the parent's relaxation mixed, as packed bits
 
 
 class Tree:
-    """`bound` is what it has proven by itself. `mix` is the latest mixture of subsets, and `cost` its costs."""
+    """Branch and bound over the closed subsets.
 
-    def __init__(self, search: Search, pairs: Array, relax: bool) -> None:
-        self.search, self.poset, self.pairs, self.relax, self.bound = search, search.poset, pairs, relax, 1
+    Parameters
+    ----------
+    search : Search
+        The run, which is given matchings and bounds.
+    pairs : Array
+        The stable pairs that can decide b.
+    relax : bool
+        If False, the search is plain `halving`.
+    guesses : list of Array, optional
+        Is kept holding the latest mixture, rounded to a closed subset. It lies where the bound is lowest.
+    """
+
+    def __init__(self, search: Search, pairs: Array, relax: bool = True, guesses: list[Array] | None = None) -> None:
+        self.search = search
+        self.pairs = pairs
+        self.relax = relax
+        self.guesses = [] if guesses is None else guesses
 
     def steps(self, window: Window | None = None) -> Iterator[float]:
-        """Yields the work as it is done."""
-        search, number, wait = self.search, count(0, -1), PLUNGE  # of equal bounds, the newest first
-        base, self.step = Costs.of(self.poset, self.pairs, search.check)
-        ends = np.array(window or whole(self.poset))
-        costs = np.array([base, base], np.float32)
-        for x, cost in zip(ends, costs):
-            _shift(cost, self.step, x.astype(np.float32))
-        self.mix, self.cost = ends[0].astype(np.float32), costs[0].copy()
-        heap = [(1, 0, Node(ends, costs, [], np.packbits(ends, axis=1)))]
-        yield ENTRY * self.step.size
+        """Search a window that holds every better matching; by default, all. Yields the work of each step."""
+        window = window or whole(self.search.poset)
+        if not self.relax:
+            yield from halving(self.search, self.pairs, window)
+            return
+        table = yield from building(self.search, self.pairs, window)
+        if table is not None:
+            yield from self._best_first(Brancher(self.search, table, self.guesses))
+
+    def _best_first(self, brancher: "Brancher") -> Iterator[float]:
+        search = self.search
+        root = brancher.root()
+        age = count(0, -1)  # of equal bounds, the newest comes first
+        heap = [(root.bound, next(age), root)]
+        until_plunge = PLUNGE
         while heap and heap[0][0] < search.b:
-            self.bound, _, node = heapq.heappop(heap)
-            search.prove(self.bound)
-            if len(heap) * (2 * ends.nbytes + costs.nbytes + 1000) > MEMORY:
+            bound, _, node = heapq.heappop(heap)
+            search.prove(bound)
+            if len(heap) * root.box.bytes() > MEMORY:
                 return
-            way, wait = [(self.bound, node)], wait - 1
-            plunging = self.relax and wait <= 0
-            while way:
-                children = yield from self._children(*way.pop())
+            until_plunge -= 1
+            plunging = until_plunge <= 0
+            following: Node | None = node
+            while following is not None:
+                children = yield from brancher.children(following)
+                following = None
                 if plunging and children:
-                    way, wait = [children.pop()], wait + 2
-                for least, child in children:
-                    heapq.heappush(heap, (least, next(number), child))
+                    following = children.pop()
+                    until_plunge += 2
+                for child in children:
+                    heapq.heappush(heap, (child.bound, next(age), child))
         search.prove(search.b)
 
-    def _children(self, bound: int, node: Node) -> Generator[float, None, list[tuple[int, Node]]]:
-        """The parts of a node that may hold a better matching, with their bounds. The likelier one is last."""
-        search, free, found = self.search, np.flatnonzero(node.ends[1] > node.ends[0]), []
-        for x, cost in zip(node.ends, node.costs):
-            search.offer(x, _b(cost, cost))
-        if self.relax and len(free):
-            bound, children = yield from self._relaxed(bound, node, free)
-        else:
-            children = self._split(node, free[len(free) // 2]) if len(free) else []
-        yield 3e-5 + 1e-8 * len(self.poset.hasse) + 1e-10 * len(free) * len(self.cost)
-        for child in children:
-            chosen = (int(child.costs[int(k >= len(self.pairs)), k]) - 1 for k in child.chosen)
-            if (least := max(bound, _b(*child.costs), *chosen)) < search.b:
-                found.append((least, child))
-        return found
 
-    def _split(self, node: Node, rho: int) -> list[Node]:
-        """Rho joins L with its predecessors, or leaves H with its successors."""
-        ways = enumerate([self.poset.backward.arcs, self.poset.forward.arcs])
-        return [Node(*_decided(arcs, self.step, *node[:2], side, int(rho)), *node[2:]) for side, arcs in ways]
+class Brancher:
+    """Bounds a node and splits it. `mix` is the latest mixture, a share for each rotation, and `cost` its costs."""
 
-    def _relaxed(self, bound: int, node: Node, free: Array) -> Generator[float, None, tuple[int, list[Node]]]:
-        """The node's bound by the relaxation, and children that exclude the mixture which it ends with."""
-        search, (low, high), K = self.search, node.ends, len(self.pairs)
-        subsets = np.unpackbits(node.subsets, axis=1, count=len(low)).view(bool) & high | low
-        step, arcs = self.step[:, node.chosen][free], induced(self.poset.hasse, high & ~low)
-        lp = Relaxation(arcs, node.costs[0, node.chosen], step, subsets[:, free])
-        for _ in range(50):  # far below the best b, a rough bound will do
-            if bound >= search.b or lp.value - 1 <= bound + 1e-3 + 0.3 * max(search.b - lp.value, 0):
+    def __init__(self, search: Search, table: CostTable, guesses: list[Array]) -> None:
+        self.search = search
+        self.table = table
+        self.guesses = guesses
+        self.mix = np.zeros(len(table.step), np.float32)
+        self.cost = table.base.astype(np.float32)
+
+    def root(self) -> Node:
+        box = self.table.whole()
+        ends = np.array([box.state == IN, box.state != OUT])
+        return Node(box.bound, box, [], np.packbits(ends, axis=1))
+
+    def children(self, node: Node) -> Generator[float, None, list[Node]]:
+        """The parts of a node that may hold a better matching. The likelier one is last."""
+        search = self.search
+        if not (node.box.state == FREE).any():
+            search.offer(self.table.subset(node.box.state == IN), node.box.bound)
+            return []
+        relaxation = self._relaxation(node)
+        yield work.of_node(len(self.mix), len(node.chosen))
+        node = yield from self._bounded(node, relaxation)
+        if node.bound >= search.b:
+            return []
+        node = self._mixed(node, relaxation)
+        children = self._choosing(node, relaxation) or self._deciding(node, relaxation)
+        return [child for child in map(self._with_least_costs, children) if child.bound < search.b]
+
+    def _relaxation(self, node: Node) -> Relaxation:
+        """The chosen costs as functions of the node's free rotations, with the parent's subsets to start from."""
+        table = self.table
+        free = node.box.state == FREE
+        step = table.step[:, node.chosen]
+        at_low = table.base[node.chosen] + step[node.box.state == IN].sum(axis=0)
+        subsets = np.unpackbits(node.subsets, axis=1, count=len(free)).view(bool)
+        return Relaxation(induced(table.arcs, free), at_low, step[free], subsets[:, free])
+
+    def _bounded(self, node: Node, relaxation: Relaxation) -> Generator[float, None, Node]:
+        """The node with its bound raised by minimum cuts, until little more can be had."""
+        best = self.search.b
+        bound = node.bound
+        for _ in range(MOST_CUTS):
+            to_be_had = relaxation.value - 1 - bound
+            negligible = 1e-3 + ROUGH * max(best - relaxation.value, 0)
+            if bound >= best or to_be_had <= negligible:
                 break
-            bound = max(bound, lp.improve() - 1)
-            yield 3e-4 + 2e-7 * len(arcs)
-        if bound >= search.b:
-            return bound, []
-        subsets, mix = np.tile(low, (int((used := lp.shares > 1e-6).sum()), 1)), low.astype(np.float32)
-        subsets[:, free], mix[free] = lp.subsets[used], (lp.shares @ lp.subsets).round(4)
-        node = node._replace(subsets=np.packbits(subsets, axis=1))
-        _shift(self.cost, self.step, mix - self.mix)
-        self.mix, repairs = mix, np.minimum(self.cost[:K], self.cost[K:])
-        if repairs.max() < search.b + 0.5:
-            search.consider(mix > 0.5)
-        yield 1e-3 + 4e-7 * len(low)
-        repairs[np.array(node.chosen, int) % K] = 0
-        if repairs[k := int(repairs.argmax())] > max(lp.value, bound + 1) + 2:  # a lesser excess is not worth a branch
-            sides = (k, K + k) if self.cost[k] >= self.cost[K + k] else (K + k, k)
-            return bound, [node._replace(chosen=[*node.chosen, side]) for side in sides]
-        weight = np.zeros(len(low))
-        weight[free] = abs(step) @ lp.weights + 100
-        rho = self._most_telling(free, weight)
-        return bound, self._split(node, rho)[:: -1 if mix[rho] > 0.5 else 1]
+            bound = max(bound, relaxation.improve() - 1)
+            yield work.of_cut(relaxation.arcs_cut, relaxation.step.size)
+        return node._replace(bound=bound)
 
-    def _most_telling(self, free: Array, weight: Array) -> int:
-        """Of 64 rotations on which the mixed subsets differ, the one whose two decisions both move most weight."""
-        mixed = np.flatnonzero(self.mix % 1)
-        some = mixed if len(mixed) else free
-        some = some[:: 1 + len(some) // 64]
-        leaving = self.poset.forward.total(some, (weight * self.mix).astype(np.int64))
-        joining = self.poset.backward.total(some, (weight * (1 - self.mix)).astype(np.int64))
+    def _mixed(self, node: Node, relaxation: Relaxation) -> Node:
+        """Move `mix` to the relaxation's mixture, and try it as a matching. The node gets the subsets in it."""
+        shares = relaxation.shares
+        used = shares > 1e-6
+        subsets = np.tile(node.box.state == IN, (np.count_nonzero(used), 1))
+        subsets[:, node.box.state == FREE] = relaxation.subsets[used]
+        mix = (shares[used] @ subsets).round(4).astype(np.float32)
+        _shift(self.cost, self.table.step, mix - self.mix)
+        self.mix = mix
+        rounded = self.table.subset(mix > 0.5)
+        if node.chosen:
+            self.guesses[:] = [rounded]
+        if self._repairs().max() < self.search.b + 0.5:
+            self.search.consider(rounded)
+        return node._replace(subsets=np.packbits(subsets, axis=1))
+
+    def _repairs(self) -> Array:
+        """Each pair's cheaper side, at the mixture."""
+        return self.cost.reshape(2, -1).min(axis=0)
+
+    def _choosing(self, node: Node, relaxation: Relaxation) -> list[Node]:
+        """A child for each side of the pair that is dearest at the mixture; none if that would change little."""
+        pairs = self.table.pairs
+        repairs = self._repairs()
+        repairs[[column % pairs for column in node.chosen]] = 0
+        pair = int(repairs.argmax())
+        well_above_chosen = max(relaxation.value, node.bound + 1) + WORTH_A_CHOICE
+        if repairs[pair] <= min(well_above_chosen, self.search.b):
+            return []
+        dearer_first = sorted([pair, pairs + pair], key=lambda column: -self.cost[column])
+        return [node._replace(chosen=[*node.chosen, column]) for column in dearer_first]
+
+    def _deciding(self, node: Node, relaxation: Relaxation) -> list[Node]:
+        """A child with a rotation and one without it."""
+        rho = self._most_telling(node, relaxation)
+        likelier_last = (OUT, IN) if self.mix[rho] > 0.5 else (IN, OUT)
+        return [node._replace(box=self.table.decide(node.box, rho, to)) for to in likelier_last]
+
+    def _most_telling(self, node: Node, relaxation: Relaxation) -> int:
+        """Of some rotations on which the mixed subsets differ, the one whose two decisions both move most weight."""
+        poset = self.search.poset
+        free = np.flatnonzero(node.box.state == FREE)
+        fractional = free[self.mix[free] % 1 > 0]
+        some = fractional if len(fractional) else free
+        some = some[:: 1 + len(some) // CANDIDATES]
+
+        in_poset = np.flatnonzero(self.table.free)
+        weight = abs(relaxation.step) @ relaxation.weights + LEAST_WEIGHT
+        inside = np.zeros(len(poset), np.int64)
+        inside[in_poset[free]] = weight * self.mix[free]
+        outside = np.zeros(len(poset), np.int64)
+        outside[in_poset[free]] = weight * (1 - self.mix[free])
+        leaving = poset.forward.total(in_poset[some], inside)
+        joining = poset.backward.total(in_poset[some], outside)
         return int(some[(leaving.astype(float) * joining).argmax()])
 
-
-@kernel
-def _b(at_low: Array, at_high: Array) -> int:
-    pairs, d = len(at_low) // 2, 1.0
-    for k in range(pairs):
-        d = max(d, min(at_low[k], at_high[pairs + k]))
-    return int(d) - 1
-
-
-@kernel
-def _decided(arcs: Array, step: Array, ends: Array, costs: Array, side: int, rho: int) -> tuple[Array, Array]:
-    """The ends and costs of one child. It is compiled because an easy market spends most of its time here."""
-    ends, costs, change = ends.copy(), costs.copy(), np.zeros(len(step), np.float32)
-    change[rho] = 1
-    for k in range(len(arcs)):
-        change[arcs[k, 1]] = max(change[arcs[k, 1]], change[arcs[k, 0]])
-    for k in range(len(change)):
-        change[k] *= 1 - side - np.int64(ends[side, k])  # 1 if it joins L, −1 if it leaves H
-        ends[side, k] ^= change[k] != 0
-    _shift(costs[side], step, change)
-    return ends, costs
+    @staticmethod
+    def _with_least_costs(node: Node) -> Node:
+        """The node with the bound that its box gives, also through the least value of each chosen cost."""
+        dearest_chosen = int(node.box.least[node.chosen].max(initial=0))
+        return node._replace(bound=max(node.bound, node.box.bound, dearest_chosen - 1))
 
 
 @kernel
 def _shift(cost: Array, step: Array, change: Array) -> None:
-    """Single precision is fast, and exact for whole numbers below 2**24."""
+    """Add `change @ step` to the costs. Single precision is fast, and they only guide the branching."""
     for rho in range(len(change)):
         if change[rho]:
-            for k in range(len(cost)):
-                cost[k] += change[rho] * np.float32(step[rho, k])
+            for column in range(len(cost)):
+                cost[column] += change[rho] * np.float32(step[rho, column])

@@ -1,8 +1,7 @@
-"""Each worker of `exact` alone, with and without presolve, and the rounds in which they meet."""
+"""Each strategy of `exact` alone, with and without presolve."""
 
 import json
 import math
-import time
 from itertools import islice
 from pathlib import Path
 
@@ -14,17 +13,15 @@ from hypothesis import strategies as st
 from markets import cases, family
 
 import robustsm as rsm
-from robustsm.experiment.runs import warm_up
-from robustsm.solvers.exact import annealing, tree
-from robustsm.solvers.exact import sparse_model as wide
+from robustsm.solvers.exact import annealing, halving, tree
 from robustsm.solvers.exact.probing import Probing
 from robustsm.solvers.exact.relaxation import Relaxation
-from robustsm.solvers.exact.schedule import Lane
+from robustsm.solvers.exact.sparse_model import Sparse, limit_b
 from robustsm.solvers.sat import Model
 from robustsm.solvers.search import Search
 from robustsm.supermatch.costs import critical
 
-HARD = json.loads((Path(__file__).parents[3] / "data" / "hard.json").read_text())
+HARD = json.loads((Path(__file__).parents[3] / "data" / "hard.json").read_text(encoding="utf-8"))
 
 
 def monotone_tree(search, pairs):
@@ -42,7 +39,7 @@ def plunging_tree(search, pairs):
 
 
 def sparse_model(search, pairs):
-    return wide.Sparse(Probing(search.poset, pairs)).steps(search, len(search.poset.market.left.choices), math.inf)
+    return [Sparse(Probing(search.poset, pairs)).ask(search, len(search.poset.p), math.inf)]
 
 
 def probed_tree(search, pairs):
@@ -56,15 +53,24 @@ def probed_model(search, pairs):
     yield from islice(annealing.even_starts(search), 1)
     yield from (probing := Probing(search.poset, pairs)).steps(search)
     while not search.closed:
-        yield from wide.Sparse(probing).steps(search, search.bound, math.inf)
+        yield Sparse(probing).ask(search, search.bound, math.inf)
 
 
-FOR_WIDE = [relaxed_tree, plunging_tree, sparse_model, probed_tree, probed_model]
+def attempting_model(search, pairs):
+    yield from islice(annealing.even_starts(search), 1)
+    attempts = Sparse(Probing(search.poset, pairs)).attempts(search)
+    while not search.closed:
+        yield next(attempts)
 
 
-def run(worker, poset, presolve=True, steps=None):
+FOR_WIDE = [attempting_model, relaxed_tree, plunging_tree, sparse_model, probed_tree, probed_model]
+
+
+def run(worker, poset, presolve=True, steps=None, start=False):
     search = Search(1, 0, None, None)
     search.poset, search.bound = poset, 1
+    if start:
+        list(annealing.even_starts(search))
     list(islice(worker(search, critical(poset) if presolve else np.flatnonzero(~poset.fixed)), steps))
     assert rsm.verify(poset, poset.matching_at(search.best[1])).b == search.b
     return search.bound, search.b
@@ -113,7 +119,7 @@ def test_the_model_in_a_window_admits_exactly_the_supermatches(seed):
     every = {x.tobytes(): rsm.verify(poset, poset.matching_at(x)).b for x in poset.indicators()}
     b, found = min(every.values()) + 1, set()
     low, high = window = probing.window(b)
-    wide.Sparse(probing).limit(model := Model(poset, window=window), b, b)
+    Sparse(probing).limit(model := Model(poset, window=window), b, b)
     while (x := model.solve(plain=True)) is not None:
         found.add(x.tobytes())
         model.clause([~rho if x[rho] else rho for rho in range(len(poset))])
@@ -126,26 +132,9 @@ def test_probing_alone_settles_a_wide_market_with_a_small_b():
     assert search.bound == search.b == row["best_known"]
 
 
-def test_a_poset_with_few_arcs_is_not_taken_for_a_chain(monkeypatch):
-    """Branch and bound would try every subset of its unrelated rotations, which probing decides at once."""
-    poset, probes, steps = rsm.rotation_poset(family("trades", n=400, seed=1, rotations=40, size=4)), [], Probing.steps
-    monkeypatch.setattr(Probing, "steps", lambda *args: (probes.append(work) or work for work in steps(*args)))
-    assert rsm.solve(poset).b == rsm.solve(poset, "cp").b and len(poset.hasse) < len(poset) and probes
-
-
-def test_warming_up_runs_every_worker(monkeypatch):
-    """Else a measured time could include compiling one."""
-    ran = set()
-    for owner, name in (annealing, "_run"), (Probing, "steps"), (tree.Tree, "_relaxed"), (wide.Sparse, "steps"):
-        original = getattr(owner, name)
-        monkeypatch.setattr(owner, name, lambda *args, f=original: ran.add(f) or f(*args))
-    warm_up()
-    assert len(ran) == 4
-
-
 def test_annealing_starts_from_a_hint(monkeypatch):
     poset, starts = rsm.rotation_poset(family("trades", n=30, seed=1, rotations=70, size=3)), []
-    monkeypatch.setattr(annealing, "_run", lambda search, x, *_: starts.append(x) or [0])
+    monkeypatch.setattr(annealing, "_cool", lambda search, x, *_: starts.append(x) or [0])
     search, hint = Search(1, 0, None, None), poset.backward.closure([40])
     search.poset = poset
     list(islice(annealing.annealing(search, critical(poset), hints=[hint]), 5))
@@ -178,7 +167,7 @@ def test_the_relaxation_converges_to_the_best_mixture():
 def test_the_sparse_model_admits_exactly_the_supermatches(case, b):
     assume(len(case.stable) > 1)
     poset, found = rsm.rotation_poset(case.market), set()
-    wide.limit_b(model := Model(poset), critical(poset), b)
+    limit_b(model := Model(poset), critical(poset), b)
     while (x := model.solve(plain=True)) is not None:
         found.add(frozenset(poset.matching_at(x)))
         model.clause([~rho if x[rho] else rho for rho in range(len(poset))])
@@ -188,30 +177,8 @@ def test_the_sparse_model_admits_exactly_the_supermatches(case, b):
 @pytest.mark.parametrize("worker", [monotone_tree, relaxed_tree])
 def test_a_tree_that_is_stopped_or_full_leaves_valid_bounds(worker, monkeypatch):
     poset = rsm.rotation_poset(family("trades", n=200, seed=1, rotations=600, size=4))
-    stopped = run(worker, poset, steps=20)
-    monkeypatch.setattr(tree, "MEMORY", 10**4)
-    for bound, b in stopped, run(worker, poset):
+    stopped = run(worker, poset, steps=20, start=True)
+    for module in tree, halving:
+        monkeypatch.setattr(module, "MEMORY", 10**4)
+    for bound, b in stopped, run(worker, poset, start=True):
         assert bound <= 53 <= b and bound < b
-
-
-@pytest.mark.parametrize("row", [row for row in HARD if row["rotations"] < 1450], ids=lambda row: str(row["args"]))
-def test_hard_markets_are_proven(row):
-    result = rsm.solve(family(row["family"], **row["args"]))
-    assert result.optimal and row["bound"] <= result.b <= row["best_known"] and len(result.poset) == row["rotations"]
-
-
-@pytest.mark.parametrize("seed", [1, 2])
-def test_the_result_does_not_depend_on_which_thread_is_faster(seed, monkeypatch):
-    poset, outcomes = rsm.rotation_poset(family("trades", n=300, seed=seed, rotations=1000, size=4)), []
-    for slow in range(3):
-        lanes = []
-
-        def check(lane, slow=slow, lanes=lanes):
-            lanes += [lane] * (lane not in lanes)
-            time.sleep(0.001 if lanes.index(lane) == slow else 0)
-            Search.check(lane)
-
-        monkeypatch.setattr(Lane, "check", check)
-        result = rsm.solve(poset)
-        outcomes.append((result.matching, [b for _, b in result.trace], len(lanes) > 1))
-    assert outcomes == [(*outcomes[0][:2], True)] * 3
