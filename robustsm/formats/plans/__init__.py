@@ -1,4 +1,7 @@
-"""Matchings in files, with their repairs.
+"""Matchings in files: plans, which hold the repairs and can be read back, and allocations, which are sent out.
 
-Start with `plan`, which writes them. `matchings` reads them back.
+Start with `plan`, which writes a plan, and `matchings`, which reads it back. `contingency` writes a stress test, and
+`allocation` the lists for an office. `dropped` is every plan's record of who has left. The rest serves these:
+`export` writes tables, `printing` lays them out for paper, `spelling` keeps names intact, and `columns` finds
+the pairs in a sheet that somebody typed.
 """

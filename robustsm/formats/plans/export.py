@@ -1,106 +1,139 @@
-"""Named tables as CSV, xlsx or JSON, with names that a spreadsheet cannot change."""
+"""Named tables as CSV, xlsx or JSON."""
 
 import csv
 import io
 import json
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
-from numbers import Integral
 from pathlib import Path
 from typing import Any
 
-from ...errors import InputError
-from ...market.instance import Instance
+from ...market.instance import Dropped
 from ...runtime.files import atomic
-from ..cells.source import FilePath, clean
+from ..cells.source import FilePath
 from ..cells.workbook import MAX_ROWS
+from .dropped import NOBODY, as_json, as_table
+from .spelling import SUFFIXES, check_names, guarded
 
-SUFFIXES = (".csv", ".xlsx", ".json")
-MAX_CELL = 32_767
-Tables = Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]]
-# What a spreadsheet leaves alone in a CSV file: a short integer, or a word that is no truth value or date.
-_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[-./ ]*\d[-\d./, ]*"
-_HARMLESS = re.compile(rf"|0|[1-9][0-9]{{0,10}}|(?!(true|false|{_MONTH})$)[^\W\d_].*", re.I | re.S)
-_UNWRITABLE = re.compile(r'[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]|^=".*"$|_x[0-9A-Fa-f]{4}_')
+Row = Sequence[Any]
+Tables = Mapping[str, tuple[Sequence[str], Iterable[Row]]]  # {title: (header, rows)}
+COLUMN_WIDTH = 18  # characters
+
+__all__ = ["SUFFIXES", "check_names", "guarded", "text_cell", "workbook", "write_tables"]
 
 
-def write_tables(path: FilePath, tables: Tables, head: Mapping[str, Any] | None = None) -> None:
-    """Write {title: (header, rows)} in the format of the suffix, whole or not at all. Rows are taken one by one.
+def write_tables(
+    path: FilePath, tables: Tables, head: Mapping[str, Any] | None = None, dropped: Dropped = NOBODY
+) -> None:
+    """Write tables in the format of the suffix, whole or not at all.
 
     xlsx has a sheet for each table. CSV has them one below the other, under all their columns.
     JSON has the keys of `head`, then each title in lower case with an object for each row.
+
+    Parameters
+    ----------
+    path : path
+    tables : {title: (header, rows)}
+        Rows are taken one by one, so they need not fit in memory.
+    head : dict, optional
+        For JSON only.
+    dropped : Dropped, optional
+        Who has left the market, and which pairs are forbidden. A plan must pass this on.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_tables(f"{folder}/t.csv", {"People": (["name"], [["=1+1"]])})
+    ...     Path(folder, "t.csv").read_text(encoding="utf-8-sig").split()
+    ['name', "'=1+1"]
     """
+    suffix = Path(path).suffix.lower()
+    if any(dropped) and suffix == ".json":
+        head = {**(head or {}), "dropped": as_json(dropped)}
+    elif any(dropped):
+        tables = {**tables, "Dropped": as_table(dropped)}
     with atomic(path) as draft:
-        if (suffix := Path(path).suffix.lower()) == ".json":
+        if suffix == ".json":
             _write_json(draft, tables, head or {})
+        elif suffix == ".xlsx":
+            _write_xlsx(draft, tables)
         else:
-            (_write_xlsx if suffix == ".xlsx" else _write_csv)(draft, tables)
-
-
-def check_names(market: Instance, path: FilePath) -> None:
-    """Refuse a path, or names, with which a file could not be read back as it was written."""
-    if (suffix := Path(path).suffix.lower()) not in SUFFIXES:
-        raise InputError(f"{path}: the name of a plan must end in one of {', '.join(SUFFIXES)}")
-    for side in market.left, market.right:
-        seen = {""}
-        for name in side.names:
-            if isinstance(name, bool) or not isinstance(name, str | Integral):
-                raise InputError(f"{path}: a file holds names that are text or integers, not {name!r:.60}")
-            shown = clean(text := str(name))
-            if suffix != ".json" and (shown in seen or len(text) >= MAX_CELL or _UNWRITABLE.search(text)):
-                problem = f"a cell cannot keep the name {name!r:.60} ({side.title}) intact and distinct"
-                raise InputError(f"{path}: {problem}: write a .json plan instead")
-            seen.add(shown)
-
-
-def guarded(value: object) -> object:
-    """Text goes behind an apostrophe if a spreadsheet would take it for a formula, number or date.
-
-    >>> [guarded(name) for name in ("7", "NA", "007", "=1+1", "May 5", "'a")]
-    ['7', 'NA', "'007", "'=1+1", "'May 5", "''a"]
-    """
-    return "'" + value if isinstance(value, str) and not _HARMLESS.fullmatch(value) else value
+            _write_csv(draft, tables)
 
 
 def _write_csv(path: Path, tables: Tables) -> None:
+    columns = dict.fromkeys(title for header, _ in tables.values() for title in header)
     with path.open("w", encoding="utf-8-sig", newline="") as file:  # without the mark Excel garbles accents
-        writer = csv.DictWriter(file, dict.fromkeys(title for header, _ in tables.values() for title in header))
-        writer.writeheader()
+        writer = csv.DictWriter(file, columns)
+        writer.writerow({title: guarded(title) for title in columns})
         for header, rows in tables.values():
-            writer.writerows(dict(zip(header, map(guarded, row))) for row in rows)
+            for row in rows:
+                writer.writerow(dict(zip(header, map(guarded, row))))
 
 
 def _write_json(path: Path, tables: Tables, head: Mapping[str, Any]) -> None:
+    """A line for each key and for each row. `json.dump` would need all rows at once."""
     encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=int).encode
     with path.open("w", encoding="utf-8", errors="backslashreplace") as file:
-        file.writelines(["{\n", *(f'  "{key}": {encode(value)},\n' for key, value in head.items())])
-        for k, (title, (header, rows)) in enumerate(tables.items(), 1):
-            lines = (f"{',' * bool(i)}\n    {encode(dict(zip(header, row)))}" for i, row in enumerate(rows))
-            file.writelines(chain([f'  "{title.lower()}": ['], lines, ["\n  ],\n" if k < len(tables) else "\n  ]\n"]))
+        file.write("{\n")
+        for key, value in head.items():
+            file.write(f'  "{key}": {encode(value)},\n')
+        for number, (title, (header, rows)) in enumerate(tables.items(), 1):
+            file.write(f'  "{title.lower()}": [')
+            separator = ""
+            for row in rows:
+                file.write(f"{separator}\n    {encode(dict(zip(header, row)))}")
+                separator = ","
+            file.write("\n  ],\n" if number < len(tables) else "\n  ]\n")
         file.write("}\n")
 
 
 def _write_xlsx(path: Path, tables: Tables) -> None:
-    from openpyxl import Workbook
+    with workbook(path) as book:
+        for title, (header, rows) in tables.items():
+            for number, part in enumerate(_sheetfuls(rows), 1):
+                sheet = book.create_sheet(title if number == 1 else f"{title} {number}")
+                sheet.freeze_panes = "A2"
+                sheet.sheet_format.defaultColWidth = COLUMN_WIDTH
+                for row in chain([header], part):
+                    sheet.append([text_cell(sheet, value) if _looks_computed(value) else value for value in row])
+
+
+def _sheetfuls(rows: Iterable[Row]) -> Iterator[Iterable[Row]]:
+    """The rows in parts that fit on a sheet below its header. There is always a first part."""
+    room = MAX_ROWS - 1
+    rest = iter(rows)
+    yield islice(rest, room)
+    for first in rest:
+        yield chain([first], islice(rest, room - 1))
+
+
+def _looks_computed(value: object) -> bool:
+    """Whether openpyxl would store this text as a formula, or as an error such as #N/A."""
+    return isinstance(value, str) and value.startswith(("=", "#"))
+
+
+def text_cell(sheet: Any, value: Any) -> Any:
+    """A cell for a sheet of `workbook`, in which text stays text."""
     from openpyxl.cell import WriteOnlyCell
 
-    def typed(value: Any) -> Any:
-        if isinstance(value, str) and value.startswith(("=", "#")):  # else taken for a formula or an error
-            value = WriteOnlyCell(sheet, value)
-            value.data_type = "s"
-        return value
+    cell = WriteOnlyCell(sheet, value)
+    if isinstance(value, str):
+        cell.data_type = "s"
+    return cell
 
-    book, packed = Workbook(write_only=True), io.BytesIO()
+
+@contextmanager
+def workbook(path: Path) -> Iterator[Any]:
+    """An openpyxl workbook that takes its rows one by one, and is saved if the block succeeds."""
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    packed = io.BytesIO()
     try:
-        for title, (header, content) in tables.items():
-            rows, part = iter(content), 1
-            while (first := list(islice(rows, 1))) or part == 1:  # past a sheet's limit: "Title 2" and so on
-                sheet = book.create_sheet(title if part == 1 else f"{title} {part}")
-                sheet.freeze_panes, sheet.sheet_format.defaultColWidth, part = "A2", 18, part + 1
-                for row in chain([header], first, islice(rows, MAX_ROWS - 2)):
-                    sheet.append(list(map(typed, row)))
+        yield book
         book.save(packed)  # in memory: an archive that fails to close complains when it is collected
     finally:
         for sheet in book.worksheets:  # so does a sheet that is left open

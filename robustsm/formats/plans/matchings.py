@@ -1,41 +1,59 @@
-"""Matchings in files: a plan, a sheet with a pair in each row, or JSON."""
+"""Matchings read from files: a plan, a sheet with a pair in each row, or JSON."""
 
 import json
-from itertools import permutations
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...display import count
-from ...errors import InputError, suggestion
-from ...market.instance import Instance, Pair
-from ...market.side import Side
-from ..cells import titles
+from ...errors import InputError, notify, suggestion
+from ...market.instance import Dropped, Instance, Pair
+from ...market.side import Name
 from ..cells.grid import Grid, from_text, from_workbook
-from ..cells.names import BLANKS, Names, number
+from ..cells.names import BLANKS
 from ..cells.options import Options
-from ..cells.source import ZIP, FilePath, decode, load, some
+from ..cells.source import ZIP, FilePath, decode, load
 from ..documents.json_yaml import from_json
 from ..documents.mappings import VERSION
-from .export import guarded
+from . import dropped as record
+from .allocation import CHOICE
+from .columns import cell_at, find_columns
+from .spelling import Members, unguarded
 
-Entry = tuple[str, Any, Any]  # a pair, after its place in the file
+PLAN_COLUMNS = {"left", "right", "status"}  # by which a sheet is known for a plan
+SIDES = ("left", "right")
 
 
-class Members:
-    """Finds the members of a side by what a sheet or a shell has left of their names."""
+class Saved(NamedTuple):
+    """What `read_plan` found.
 
-    def __init__(self, side: Side) -> None:
-        self.side, self.names = side, Names(side.names)
+    Attributes
+    ----------
+    pairs : list of (left, right)
+    dropped : Dropped
+        Who had left the market, and which pairs were forbidden.
+    newcomers : {"left": names, "right": names}
+        The members of the market whom a plan does not mention. A typed matching lists only pairs, so it has none.
+    """
 
-    def get(self, name: Any) -> Any:
-        found = self.names.get(name)
-        return self.names.get(name[1:]) if found is None and str(name).startswith("'") else found
+    pairs: list[Pair]
+    dropped: Dropped
+    newcomers: dict[str, list[Name]]
 
-    def find(self, name: Any, place: str) -> Any:
-        if (found := self.get(name)) is None:
-            hint = suggestion(name, self.side.names)
-            raise InputError(f"{place}: {name!r} is not on the {self.side.title} side{hint}")
-        return found
+
+class _Entry(NamedTuple):
+    place: str  # in the file, to start a message with
+    left: Any
+    right: Any
+
+
+@dataclass
+class _Content:
+    """A file's names, as it spells them. `others` has those without a pair, for each side that it lists in full."""
+
+    entries: list[_Entry] = field(default_factory=list)
+    dropped: Dropped = record.NOBODY
+    others: dict[str, list[Any]] = field(default_factory=dict)
 
 
 def read_matching(
@@ -46,105 +64,235 @@ def read_matching(
     encoding: str | None = None,
     notices: list[str] | None = None,
 ) -> list[Pair]:
-    """The pairs in a plan, in a sheet with a pair in each row, or in JSON: [[left, right], ...] or {left: right}.
+    """The pairs in a file. `read_plan` also tells who had left.
 
-    With a market, names are spelt as it spells them, columns may stand in any order, and an unknown name
-    is an error unless people may have `departed`. Whatever had to be assumed is added to `notices`.
+    Parameters
+    ----------
+    path : path
+        A plan; the output of `--json`; a sheet with a pair in each row, with or without a header, in which a row with
+        one name is somebody unmatched; or JSON: ``[["r1", "North"]]``, ``{"pairs": [...]}``, ``{"r1": "North"}`` or
+        ``{"North": ["r1", "r2"]}``. A sheet's two columns are found by the names in them, and then by their titles;
+        the titles `left` and `right` settle any doubt.
+    market : Instance, optional
+        With a market, names are spelt as it spells them, and the sides may stand in either order.
+    departed : bool
+        Whether a name that the market lacks is somebody who has left. Otherwise it is an error.
+    encoding : str, optional
+        Of a text file.
+    notices : list, optional
+        Receives whatever had to be assumed.
+
+    Returns
+    -------
+    list of (left, right)
+
+    Warns
+    -----
+    Notice
+        If the market still has people or pairs that the plan has dropped.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "m.csv").write_text("North,7")
+    ...     read_matching(f"{folder}/m.csv", Instance({"007": ["North"]}, {"North": ["007"]}))
+    [('007', 'North')]
     """
-    data, label, notices = load(path), str(path), [] if notices is None else notices
-    sides, suffix = [Members(market.left), Members(market.right)] if market else [], Path(path).suffix.lower()
-    text = "" if data.startswith(ZIP) else decode(data, label, encoding, notices)
-    if text and (suffix == ".json" or (suffix not in (".csv", ".tsv") and text.lstrip().startswith(("[", "{")))):
-        entries = _json_entries(from_json(text, label).root, label)
-    else:
-        entries = _sheet_entries(
-            [from_text(text, label)] if text else from_workbook(data, label, Options(notices)), sides, notices
-        )
-    return _resolved(entries, sides, departed, notices) if sides else [(a, b) for _, a, b in entries]
+    saved = read_plan(path, market, departed=departed, encoding=encoding, notices=notices)
+    if market is not None and any(record.in_force(market, saved.dropped)):
+        advice = "`read_plan` gives them as `dropped`, for `market.without`"
+        notify(f"{path} has dropped people or pairs that are still in the market: {advice}.")
+    return saved.pairs
 
 
-def _json_entries(root: Any, label: str) -> list[Entry]:
+def read_plan(
+    path: FilePath,
+    market: Instance | None = None,
+    *,
+    departed: bool = False,
+    encoding: str | None = None,
+    notices: list[str] | None = None,
+) -> Saved:
+    """The pairs in a file, with who had left the market and who is new to it.
+
+    Parameters
+    ----------
+    path, market, departed, encoding, notices
+        As for `read_matching`.
+
+    Returns
+    -------
+    Saved
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import robustsm as rsm
+    >>> from robustsm.formats.plans.plan import write_plan
+    >>> market = rsm.Instance({"a": ["x"], "b": ["x"]}, {"x": ["a", "b"]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_plan(rsm.solve(market.without(left=["a"])).report, f"{folder}/plan.csv")
+    ...     saved = read_plan(f"{folder}/plan.csv", market)
+    >>> saved.pairs, saved.dropped.left, market.without(*saved.dropped).left.names
+    ([('b', 'x')], ('a',), ['b'])
+    """
+    if notices is None:
+        notices = []
+    sides = [] if market is None else [Members(market.left), Members(market.right)]
+    content = _read(path, sides, encoding, notices)
+    if not sides:
+        pairs = [(entry.left, entry.right) for entry in content.entries]
+        return Saved(pairs, content.dropped, {key: [] for key in SIDES})
+    left, right = sides
+    pairs = _resolved(content.entries, left, right, departed, notices)
+    dropped = _respelled(content.dropped, left, right)
+    return Saved(pairs, dropped, _newcomers(content, pairs, dropped, sides))
+
+
+def _read(path: FilePath, sides: list[Members], encoding: str | None, notices: list[str]) -> _Content:
+    data = load(path)
+    label = str(path)
+    if data.startswith(ZIP):
+        return _from_sheets(from_workbook(data, label, Options(notices)), sides, notices)
+    text = decode(data, label, encoding, notices)
+    suffix = Path(path).suffix.lower()
+    looks_like_json = suffix not in (".csv", ".tsv") and text.lstrip().startswith(("[", "{"))
+    if suffix == ".json" or looks_like_json:
+        return _from_json(from_json(text, label).root, label)
+    return _from_sheets([from_text(text, label)], sides, notices)
+
+
+def _from_json(root: Any, label: str) -> _Content:
     if isinstance(root, dict) and isinstance(root.get("pairs"), list):
         if root.get("format", VERSION) != VERSION:
             raise InputError(f"{label}: this version reads format {VERSION}, not {root['format']!r:.20}")
-        root = root["pairs"]
-    elif isinstance(root, dict) and not {"format", "left", "right"} & set(root):
-        root = [[a, b] for a, value in root.items() for b in (value if isinstance(value, list) else [value])]
-    if not isinstance(root, list):
-        raise InputError(f'{label}: this holds no matching: expected "pairs", or [[left, right], ...]')
-    for k, pair in enumerate(root, 1):
-        if not isinstance(pair, list) or len(pair) != 2 or {*map(type, pair)} - {str, int, type(None)}:
-            raise InputError(f"{label}, pair {k}: expected two names, not {json.dumps(pair):.60}")
-    return [(f"{label}, pair {k}", a, b) for k, (a, b) in enumerate(root, 1) if None not in (a, b)]
+        dropped = record.from_json(root.get("dropped", {}), label)
+        return _Content(_json_entries(root["pairs"], label), dropped, _json_others(root))
+    is_mapping = isinstance(root, dict) and {"format", *SIDES}.isdisjoint(root)  # and not a market
+    if is_mapping:
+        pairs: list[Any] = []
+        for name, value in root.items():
+            partners = value if isinstance(value, list) else [value]
+            pairs += [[name, partner] for partner in partners]
+        return _Content(_json_entries(pairs, label))
+    if isinstance(root, list):
+        return _Content(_json_entries(root, label))
+    raise InputError(f'{label}: this holds no matching: expected "pairs", or [[left, right], ...]')
 
 
-def _sheet_entries(grids: list[Grid], sides: list[Members], notices: list[str]) -> list[Entry]:
-    plans = [grid for grid in grids if {"left", "right", "status"} <= set(grid.rows[0])]
-    named = plans or [grid for grid in grids if len(grids) == 1 or grid.sheet.casefold() == "matching"][:1]
-    if not named:
-        raise InputError(f"{grids[0].label}: there are several sheets: call the one with the pairs 'Matching'")
+def _json_entries(pairs: list[Any], label: str) -> list[_Entry]:
     entries = []
-    for grid in named:
-        start, *columns = (1, *map(grid.rows[0].index, ("left", "right"))) if plans else _columns(grid, sides, notices)
-        status = grid.rows[0].index("status") if plans else 0
-        for i, row in enumerate(grid.rows[start:], start):
-            # Rows without two names are unmatched people.
-            move = plans and row[status : status + 1] == ["move"]
-            if not move and max(columns) < len(row) and all(pair := [row[j] for j in columns]):
-                a, b = (c[1:] if plans and not grid.sheet and guarded(c[1:]) == c else c for c in pair)
-                entries.append((grid.place(i), a, b))
+    for number, pair in enumerate(pairs, 1):
+        place = f"{label}, pair {number}"
+        is_pair = isinstance(pair, list) and len(pair) == 2
+        if not is_pair or not all(name is None or type(name) in (str, int) for name in pair):
+            raise InputError(f"{place}: expected two names, not {json.dumps(pair):.60}")
+        if None not in pair:
+            entries.append(_Entry(place, *pair))
     return entries
 
 
-def _columns(grid: Grid, sides: list[Members], notices: list[str]) -> tuple[int, int, int]:
-    """The first row of pairs, and the columns of the left and right side: by their cells, then by their titles."""
-    if (top := next((i for i, row in enumerate(grid.rows) if sum(map(bool, row)) > 1), None)) is None:
-        raise InputError(f"{grid.label}: expected two columns of names, with a pair in each row")
-    head, rows = grid.rows[top][:40], grid.rows[top : top + 500]
-    known = any(side.get(cell) is not None for side in sides for cell in head)
-    titled = not known and any(map(titles.is_name, head))
-    if sides and not known and not titled:
-        notices.append(f"{grid.place(top)} names nobody in the market, and was taken for a header.")
-    header, width = head if titled or (sides and not known) else [], min(max(map(len, rows)), 40)
-    hits = [
-        [sum(side.get(r[j]) is not None for r in rows if r[j : j + 1] > [""]) for j in range(width)] for side in sides
-    ]
-
-    def merit(j: int, k: int) -> tuple[bool, int]:
-        title, found = (header[j : j + 1] or [""])[0], hits[k] if sides else [1] * width
-        mine = titles.role(title) in (("left", "right")[k], sides and sides[k].side.title)
-        return found[j] > max(found) / 2, 4 * mine + 2 * titles.is_name(title) + bool(title)
-
-    merits = {p: tuple(map(sum, zip(*map(merit, p, (0, 1))))) for p in permutations(range(width), 2)}
-    a, b = max(merits, key=merits.__getitem__)
-    rivals = {j for p in merits if sides and merits[p] == merits[a, b] for j in p} - {a, b}
-    if (width > 2 and sides and merits[a, b][0] < 2) or any(
-        not header or number("".join(rows[-1][j : j + 1])) is None for j in rivals
-    ):
-        raise InputError(f"{grid.place(top)}: expected two names in a row: title their columns left and right")
-    if width > 2:
-        which = ["".join(header[j : j + 1]) or j + 1 for j in (a, b)]
-        notices.append(f"{grid.label}: the pairs were read from the columns {some(which)} alone.")
-    return top + bool(header), a, b
+def _json_others(root: dict[str, Any]) -> dict[str, list[Any]]:
+    """A repair plan lists the unmatched of both sides, and a stress test those of the left side, among its rows."""
+    unmatched = root.get("unmatched")
+    if isinstance(unmatched, dict):
+        return {key: unmatched[key] for key in SIDES if isinstance(unmatched.get(key), list)}
+    if "event" in root and isinstance(root.get("rows"), list):
+        return {"left": [row.get("left") for row in root["rows"] if isinstance(row, dict)]}
+    return {}
 
 
-def _resolved(entries: list[Entry], sides: list[Members], departed: bool, notices: list[str]) -> list[Pair]:
-    def fit(left: Members, right: Members) -> bool:
-        return any(left.get(a) is not None and right.get(b) is not None for _, a, b in entries)
+def _from_sheets(grids: list[Grid], sides: list[Members], notices: list[str]) -> _Content:
+    if any(PLAN_COLUMNS.issubset(grid.rows[0]) for grid in grids):
+        return _from_plan(grids)
+    if CHOICE in grids[0].rows[0]:
+        notices.append(f"{grids[0].label} looks like an allocation, which does not record who has left. A plan does.")
+    named = [grid for grid in grids if len(grids) == 1 or grid.sheet.casefold() == "matching"]
+    if not named:
+        advice = "give a plan from --output, or call the one with the pairs 'Matching'"
+        raise InputError(f"{grids[0].label}: there are several sheets: {advice}")
+    grid = named[0]
+    columns = find_columns(grid, sides, notices)
+    content = _Content()
+    for index in range(columns.first_row, len(grid.rows)):
+        left = cell_at(grid.rows[index], columns.left)
+        right = cell_at(grid.rows[index], columns.right)
+        if left and right:
+            content.entries.append(_Entry(grid.place(index), left, right))
+    return content
 
-    step, pairs, strangers = -1 if not fit(*sides) and fit(*sides[::-1]) else 1, [], []
-    for place, *cells in entries:
-        found = [(side, name, side.get(name)) for side, name in zip(sides, cells[::step])]
-        unknown = [(side, name) for side, name, member in found if member is None]
+
+def _from_plan(grids: list[Grid]) -> _Content:
+    content = _Content(others={"left": []})
+    if any("empty_seats" in grid.rows[0] for grid in grids):  # a stress test lists only the left side in full
+        content.others["right"] = []
+    dropped_rows = []
+    for grid in grids:
+        header = grid.rows[0]
+        if not (PLAN_COLUMNS.issubset(header) or record.LEFT_COLUMN in header):
+            continue
+        for index in range(1, len(grid.rows)):
+            row = dict(zip(header, grid.rows[index]))
+            if row.get("status") == "move":
+                continue
+            if not grid.sheet:
+                row = {title: unguarded(cell) for title, cell in row.items()}
+            if row.get("left") and row.get("right"):
+                content.entries.append(_Entry(grid.place(index), row["left"], row["right"]))
+            elif row.get(record.LEFT_COLUMN) or row.get(record.RIGHT_COLUMN):
+                dropped_rows.append(row)
+            else:
+                for key, names in content.others.items():
+                    names.append(row.get(key, ""))
+    content.dropped = record.from_table(dropped_rows)
+    return content
+
+
+def _resolved(entries: list[_Entry], left: Members, right: Members, departed: bool, notices: list[str]) -> list[Pair]:
+    """The pairs as the market spells them."""
+    if not _some_pair_fits(entries, left, right) and _some_pair_fits(entries, right, left):
+        entries = [_Entry(entry.place, entry.right, entry.left) for entry in entries]
+    pairs = []
+    strangers: dict[tuple[Members, Any], None] = {}
+    for entry in entries:
+        unknown = [(side, name) for side, name in ((left, entry.left), (right, entry.right)) if side.get(name) is None]
         if any(str(name).casefold() in BLANKS for _, name in unknown):
             continue  # "r1, none" is somebody unmatched
-        for side, name in [] if departed else unknown:
-            side.find(name, place)
-        strangers += unknown
-        a, b = (name if member is None else member for _, name, member in found)
-        pairs.append((a, b))
+        for side, name in unknown:
+            if not departed:
+                side.find(name, entry.place)  # raises the error
+            strangers[side, name] = None
+        pairs.append((left.spell(entry.left), right.spell(entry.right)))
     if strangers:
-        (side, name), many = strangers[0], count(len(set(strangers)), "name")
+        side, name = next(iter(strangers))
         example = f"such as {name!r}{suggestion(name, side.side.names)}"
-        notices.append(f"{many} in the matching, {example}, not in the market: taken to have left.")
+        notices.append(
+            f"The market lacks {count(len(strangers), 'name')} of the matching, {example}: taken to have left."
+        )
     return pairs
+
+
+def _some_pair_fits(entries: list[_Entry], left: Members, right: Members) -> bool:
+    return any(left.get(entry.left) is not None and right.get(entry.right) is not None for entry in entries)
+
+
+def _respelled(dropped: Dropped, left: Members, right: Members) -> Dropped:
+    return Dropped(
+        left=tuple(map(left.spell, dropped.left)),
+        right=tuple(map(right.spell, dropped.right)),
+        pairs=tuple((left.spell(member), right.spell(partner)) for member, partner in dropped.pairs),
+    )
+
+
+def _newcomers(content: _Content, pairs: list[Pair], dropped: Dropped, sides: list[Members]) -> dict[str, list[Name]]:
+    newcomers: dict[str, list[Name]] = {key: [] for key in SIDES}
+    for position, (key, members) in enumerate(zip(SIDES, sides)):
+        if key not in content.others:
+            continue
+        mentioned = {pair[position] for pair in pairs}
+        mentioned.update(getattr(dropped, key))
+        mentioned.update(members.get(name) for name in content.others[key] if isinstance(name, str | int))
+        with_seats = (name for name, seats in zip(members.side.names, members.side.capacity) if seats > 0)
+        newcomers[key] = [name for name in with_seats if name not in mentioned]  # a plan omits those without a seat
+    return newcomers

@@ -11,10 +11,11 @@ from markets import case
 
 import robustsm as rsm
 from robustsm.formats.plans import export
-from robustsm.formats.plans.plan import read_matching, write_plan
+from robustsm.formats.plans.plan import read_matching, read_plan, write_plan
 
 SUFFIXES = [".csv", ".xlsx", ".json"]
 NAMES = ["007", "7", "NA", "=1+1", "-x", "'a", "a", 'Smith, "J"; Jr', "Zoë 李", "#N/A", "1e5", "May 5", "@b", "left"]
+NAMES += ["r1;=4+4;", "r1;'=4+4;", '=a; "@b"', "7@example.org"]
 
 
 def cycle(names, seats=1):
@@ -37,7 +38,7 @@ def contents(path):
     """The fixed pairs, and for each other pair its cost and the pairs that its repair loses and gains."""
     moves = defaultdict(lambda: (set(), set()))
     if path.suffix == ".json":
-        data = json.loads(path.read_text())
+        data = json.loads(path.read_text(encoding="utf-8"))
         for repair in data["repairs"]:
             for move in repair["moves"]:
                 for pairs, key in zip(moves[repair["repair"]], ("leaves", "joins")):
@@ -98,7 +99,34 @@ def test_names_stay_text_in_spreadsheets(tmp_path):
     assert {cell.data_type for cell in cells} == {"s"} and set(NAMES) <= {cell.value for cell in cells}
     written = {row[key] for row in records(tmp_path / "plan.csv") for key in ("left", "right", "who", "joins")}
     guarded = {name[1:] for name in written if name.startswith("'")}
-    assert guarded == {"007", "=1+1", "-x", "'a", "#N/A", "1e5", "May 5", "@b"}
+    assert guarded == {"007", "=1+1", "-x", "'a", "#N/A", "1e5", "May 5", "@b", '=a;\' "@b"'}
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_no_list_separator_lets_a_formula_out(separator, tmp_path):
+    market = cycle(["a;=1+1;", "b; +1", 'c;"=1"', "d\t=1", "e\n=1", "f;\n@x", "g,=1", ";-1"])
+    report = rsm.solve(market).report
+    path = tmp_path / "plan.csv"
+    write_plan(report, path)
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        cells = [cell.lstrip(' "') for row in csv.reader(file, delimiter=separator) for cell in row]
+    assert [cell for cell in cells if cell.startswith(tuple("=+-@"))] == []
+    assert read_matching(path, market) == report.matching.pairs
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_plan_written_in_python_records_who_left(suffix, tmp_path):
+    market = cycle(NAMES)
+    changed = market.without(left=["007", "r1;=4+4;"]).without(right=["=1+1"], pairs=[("7", "'a")])
+    path = tmp_path / f"plan{suffix}"
+    write_plan(rsm.solve(changed).report, path)
+    saved = read_plan(path, market)
+    assert saved.dropped == (("007", "r1;=4+4;"), ("=1+1",), (("7", "'a"),))
+    assert saved.newcomers == {"left": [], "right": []}
+    assert read_matching(path, changed) == saved.pairs
+    with pytest.warns(rsm.Notice, match="still in the market") as caught:
+        read_matching(path, market)
+    assert caught[0].filename == __file__
 
 
 @pytest.mark.parametrize("names", [["a b", "a  b"], ["", "a"], ["a\x07", "b"], ["x" * 40_000, "b"], ['="a"', "b"]])
@@ -127,7 +155,7 @@ def test_an_empty_matching_comes_back(suffix, tmp_path):
 
 def test_a_shared_repair_is_written_once(tmp_path):
     write_plan(rsm.solve(cycle(list(range(30)))).report, tmp_path / "plan.json")
-    data = json.loads((tmp_path / "plan.json").read_text())
+    data = json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))
     assert (data["format"], len(data["plan"]), len(data["repairs"])) == (1, 30, 1)
 
 
@@ -148,10 +176,10 @@ def test_an_interrupted_write_leaves_the_old_file(suffix, example, tmp_path):
     def interrupt(share):
         raise KeyboardInterrupt
 
-    (path := tmp_path / f"plan{suffix}").write_text("old")
+    (path := tmp_path / f"plan{suffix}").write_text("old", encoding="utf-8")
     with pytest.raises(KeyboardInterrupt):
         write_plan(rsm.solve(example).report, path, interrupt)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    assert [file.read_text(encoding="utf-8") for file in tmp_path.iterdir()] == ["old"]
 
 
 @pytest.fixture
@@ -185,7 +213,7 @@ def test_typed_matchings(read, name, text):
 
 
 def test_a_header_settles_the_sides_when_their_names_are_the_same(example, tmp_path):
-    (tmp_path / "m.csv").write_text("right,left\n4,0\n")
+    (tmp_path / "m.csv").write_text("right,left\n4,0\n", encoding="utf-8")
     assert read_matching(tmp_path / "m.csv", example) == [(0, 4)]
 
 
@@ -244,7 +272,8 @@ def test_two_columns_that_name_one_side_are_asked_about(read):
 def test_a_full_disk_leaves_the_old_workbook_and_no_traceback(tmp_path):
     script = """
 import resource, signal, sys, openpyxl
-from robustsm.formats.export import InputError, write_tables
+from robustsm import InputError
+from robustsm.formats.plans.export import write_tables
 signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
 for room, rows in (10, 1), (3000, 1), (3000, 2000):  # at the start, while packing, and within a sheet
     resource.setrlimit(resource.RLIMIT_FSIZE, (room, resource.RLIM_INFINITY))
@@ -253,7 +282,7 @@ for room, rows in (10, 1), (3000, 1), (3000, 2000):  # at the start, while packi
     except InputError as error:
         print(error)
 """
-    (path := tmp_path / "plan.xlsx").write_text("old")
+    (path := tmp_path / "plan.xlsx").write_text("old", encoding="utf-8")
     done = subprocess.run([sys.executable, "-c", script, path], capture_output=True, text=True)
     assert (done.stdout.count("cannot write"), done.stderr) == (3, "")
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    assert [file.read_text(encoding="utf-8") for file in tmp_path.iterdir()] == ["old"]
