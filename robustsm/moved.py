@@ -8,6 +8,7 @@ from types import ModuleType
 
 # An earlier path, and the modules that now hold its names.
 MOVED = {
+    "cli.summary": "cli.listing",
     "jit": "runtime.jit",
     "clock": "runtime.clock",
     "memory": "runtime.memory",

@@ -1,4 +1,9 @@
-"""The `robustsm` command: run one subcommand, and turn whatever goes wrong into a line and an exit code."""
+"""The `robustsm` command: run one subcommand, and turn whatever goes wrong into a line and an exit code.
+
+`arguments` lists the subcommands and their options. Each is a function that fills an `Outcome`: start with `solve` in
+`commands`. Those in `beyond` extend the paper, and `steps` has what they share. The words of a summary are the
+result's own.
+"""
 
 import gc
 import json
@@ -9,43 +14,60 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ..errors import InfeasibleError, InputError, Notice, TooLargeError, UnstableError
-from ..runtime import jit
 from . import terminal
 from .arguments import parser
 from .codes import Exit
 from .outcome import Outcome
 
-_EXITS = {
+_EXITS = {  # the most specific kind first
     UnstableError: Exit.UNSTABLE,
     InfeasibleError: Exit.INFEASIBLE,
     TooLargeError: Exit.TOO_LARGE,
     InputError: Exit.BAD_INPUT,
 }
+_ALLOCATIONS_PER_COLLECTION = 100_000  # Python's own 700 would have it search Numba's objects again and again
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line `argv`, or that of the process, and return the exit code."""
+    """Run a command line.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The words after `robustsm`; by default those of this process.
+
+    Returns
+    -------
+    int
+        The exit code.
+
+    Examples
+    --------
+    >>> main(["--version"])  # doctest: +ELLIPSIS
+    robustsm ...
+    0
+    """
+    own_process = argv is None
     terminal.escape_unencodable()
     try:
         try:
             args = parser().parse_args(argv)
         except SystemExit as ending:  # after --help, --version or a usage error
-            return terminal.show("") or int(ending.code or 0)
-        if argv is None:
+            return int(terminal.show("") or ending.code or 0)
+        if own_process:
             _start_quickly()
         return _finish(_run(args), args.json)
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
     finally:
-        if argv is None:
+        if own_process:
             gc.freeze()  # or Python, as it exits, would search all of Numba for cycles
 
 
 def _start_quickly() -> None:
     """Speed up a short run, in ways that suit only a process of our own."""
     gc.freeze()
-    gc.set_threshold(100_000)
-    jit.interpret_tiny(seconds=2)
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     if "scipy.linalg" not in sys.modules:
         # If SciPy is installed, Numba imports its BLAS here, which no kernel uses.
         sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
@@ -66,11 +88,12 @@ def _run(args: Namespace) -> Outcome:
             warnings.showwarning = lambda message, *_: outcome.warnings.append(str(message))
             args.run(args, outcome)
     except KeyboardInterrupt:
-        outcome.fail(Exit.INTERRUPTED, f"interrupted: {args.output} was not written" if args.output else "interrupted")
+        outcome.fail(Exit.INTERRUPTED, _interruption(args, outcome))
     except MemoryError:
         outcome.fail(Exit.TOO_LARGE, "out of memory")
     except InputError as error:
-        outcome.fail(next(code for kind, code in _EXITS.items() if isinstance(error, kind)), str(error))
+        code = next(code for kind, code in _EXITS.items() if isinstance(error, kind))
+        outcome.fail(code, str(error))
     except Exception as error:
         if sys.flags.dev_mode:
             raise
@@ -79,11 +102,20 @@ def _run(args: Namespace) -> Outcome:
     return outcome
 
 
+def _interruption(args: Namespace, outcome: Outcome) -> str:
+    asked_for = {"output": args.output, "allocation": args.allocation}
+    missing = [path for key, path in asked_for.items() if path and key not in outcome.data]
+    if not missing:
+        return "interrupted"
+    return f"interrupted: {' and '.join(missing)} {'was' if len(missing) == 1 else 'were'} not written"
+
+
 def _finish(outcome: Outcome, as_json: bool) -> int:
     outcome.notify(outcome.warnings)
-    text = outcome.text()
     if as_json and not outcome.verbatim:
         text = json.dumps(outcome.document(), allow_nan=False) + "\n"
+    else:
+        text = outcome.text()
     trouble = terminal.show(text)
     if outcome.error:
         terminal.tell(f"error: {outcome.error}")

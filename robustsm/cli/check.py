@@ -2,42 +2,74 @@
 
 from argparse import Namespace
 from itertools import groupby, islice
+from typing import Any
 
 from ..display import Table, cell, count
-from ..formats import reader
-from ..formats.cells.options import Options
-from .inputs import read_options
+from ..formats.raw_side import RawSide
+from ..market.side import Side
+from .inputs import read_market
 from .outcome import Outcome
-from .terminal import progress
+
+LISTS = 3  # shown of each side
+CHOICES = 8  # shown of each list
+LONG_RUN = 6  # columns of one kind, from which on they share a row
 
 
 def check(args: Namespace, outcome: Outcome) -> None:
-    with progress("Reading"):
-        market, drafts = reader.market(args.files, Options(**read_options(args)))
-    outcome.notify(market.notices)
-    for key, side, draft in zip(("left", "right"), (market.left, market.right), drafts):
-        seats, few = int(side.capacity.sum()), dict(islice(draft.lists.items(), 3))
-        ties = sum(isinstance(entry, list) and len(entry) > 1 for row in draft.lists.values() for entry in row)
-        found = {"file": draft.label, "layout": draft.layout, "columns": draft.roles, "lists": [*few.items()]}
-        outcome.data[key] = {"title": side.title, "members": len(side), "seats": seats, "ties": ties, **found}
-        counts = f"{count(len(side), 'member')}, {count(seats, 'seat')}, {count(ties, 'tie')}"
-        heading = [f"The {side.title} side: {counts}.", f"Read from {draft.label} as {draft.layout}."]
-        shown = [
-            [cell(tuple(x) if isinstance(x, list) else x) for x in row[:8]] + ["..."] * (len(row) > 8)
-            for row in few.values()
-        ]
-        outcome.lines.append(Table(["column", "read as"], _runs(draft.roles), heading))
-        outcome.lines.append(
-            Table(["name", "seats", "list, best first"], list(zip(few, side.capacity[:3].tolist(), shown)))
-        )
-    outcome.data["acceptable_pairs"] = pairs = len(market.left.choices)
+    market, (left, right) = read_market(args, outcome)
+    _show_side("left", market.left, left, outcome)
+    _show_side("right", market.right, right, outcome)
+    pairs = len(market.left.choices)
+    outcome.data["acceptable_pairs"] = pairs
     outcome.lines += ["", f"{count(pairs, 'pair')} acceptable to both sides."]
 
 
-def _runs(roles: list[tuple[str, str]]) -> list[tuple[str, str]]:
-    """The columns, with a long run of one kind in a single row."""
+def _show_side(key: str, side: Side, table: RawSide, outcome: Outcome) -> None:
+    seats = int(side.capacity.sum())
+    ties = sum(isinstance(entry, list) and len(entry) > 1 for choices in table.lists.values() for entry in choices)
+    first_lists = list(islice(table.lists.items(), LISTS))
+    outcome.data[key] = {
+        "title": side.title,
+        "members": len(side),
+        "seats": seats,
+        "ties": ties,
+        "file": table.label,
+        "layout": table.layout,
+        "columns": table.roles,
+        "lists": first_lists,
+    }
+    counts = [count(len(side), "member"), count(seats, "seat")]
+    if ties:
+        counts.append(count(ties, "tie"))
+    heading = [f"The {side.title} side: {', '.join(counts)}.", f"Read from {table.label} as {table.layout}."]
+    outcome.lines.append(Table(["column", "read as"], _columns(table.roles), heading))
+    rows = [(name, int(capacity), _start_of(choices)) for (name, choices), capacity in zip(first_lists, side.capacity)]
+    outcome.lines.append(Table(["name", "seats", "list, best first"], rows))
+
+
+def _start_of(choices: list[Any]) -> list[str]:
+    """The first choices, with each tie in brackets."""
+    shown = [cell(tuple(entry) if isinstance(entry, list) else entry) for entry in choices[:CHOICES]]
+    if len(choices) > CHOICES:
+        shown.append("...")
+    return shown
+
+
+def _columns(roles: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    """Each column's title and use, with a long run such as "choice 1" to "choice 20" in a single row."""
+
+    def kind(column: tuple[str, str]) -> str:
+        _, use = column
+        return use.rstrip("0123456789")
+
     rows = []
-    for _, group in groupby(roles, lambda column: column[1].rstrip("0123456789")):
-        (first, role), *_, (last, end) = (run := list(group)) * 2
-        rows += run if len(run) < 6 else [(f"{first} to {last}", role if role == end else f"{role} to {end}")]
+    for _, group in groupby(roles, kind):
+        run = list(group)
+        if len(run) < LONG_RUN:
+            rows += run
+            continue
+        first_title, first_use = run[0]
+        last_title, last_use = run[-1]
+        uses = first_use if first_use == last_use else f"{first_use} to {last_use}"
+        rows.append((f"{first_title} to {last_title}", uses))
     return rows

@@ -4,6 +4,8 @@ from enum import IntEnum
 
 
 class Exit(IntEnum):
+    """What the command returns. `MEANINGS` explains each in the help."""
+
     OK = 0
     FAILED = 1
     BAD_INPUT = 2  # argparse's own code for a usage error

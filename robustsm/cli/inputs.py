@@ -1,39 +1,53 @@
-"""From the options to a market and a matching, with the output path checked before any long work."""
+"""From the options to a market and a matching."""
 
 import os
 from argparse import ArgumentParser, Namespace
-from contextlib import suppress
 from os.path import expanduser
-from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from .. import formats
-from ..errors import InputError
-from ..formats.cells.options import WORDS
+from ..formats import reader
+from ..formats.cells.options import WORDS, Options
 from ..formats.plans import plan
+from ..formats.plans.matchings import Saved
+from ..formats.raw_side import RawSide
 from ..market.instance import Instance, Pair
-from ..runtime.files import atomic
+from . import changes, paths
 from .outcome import Outcome
 from .terminal import progress
 
 READ_OPTIONS = tuple(formats.read.__kwdefaults__ or ())
+MAX_DIGITS = 9  # of a capacity
+
+
+class Given(NamedTuple):
+    """What a command works on."""
+
+    market: Instance  # without those who are dropped
+    pairs: list[Pair] | None  # of --matching
+    tables: list[RawSide]  # both sides as their files have them; kept only for --allocation
 
 
 def add_options(command: ArgumentParser) -> None:
-    """The market's files, and the options for reading them. `--seed` is left to the command."""
+    """The market's files, and a flag for each option of `read`. `--seed` is left to the command."""
     files = "the market: one file, or one for each side (left first) and perhaps one of capacities"
     command.add_argument("files", nargs="+", type=expanduser, metavar="FILE", help=files)
     add = command.add_argument_group("reading the market").add_argument
-    add("--format", metavar="NAME", help=f"detected if not given: {', '.join(formats.FORMATS)}; A,B for each side")
+    layouts = f"detected if not given: {', '.join(formats.FORMATS)}; pairs:ranks and the like; A,B for each side"
+    add("--format", metavar="NAME", help=layouts)
     for side in "left", "right":
         add(f"--{side}-capacity", type=_seats, metavar="FILE", help="names and capacities, or one number for all")
         add(f"--{side}-choices", metavar="A,B", help="the titles of the columns of choices, best first")
     orders = "lottery, order (of the other side's rows), or one of its columns, as in score:high"
     add("--priority", metavar="ORDER", help=f"for a side without preferences: {orders}")
+    add("--dates", choices=("day-first", "month-first"), help="how to read 3/4/2026 in the column of --priority")
+    add("--repeated", choices=("first", "last"), help="which row counts when somebody answered more than once")
+    unranked = "whoever is not on a list is unacceptable (default) or last; A,B for each side"
+    add("--unranked", metavar="WORD", help=unranked)
     add("--zero", metavar="WORD", help="a value of 0 is acceptable or unacceptable; A,B for each side")
     add("--rows", choices=formats.ROWS, help="who is in a matrix's rows; own: the side that gives the values")
     add("--sheets", metavar="A,B", help="the sheets of a workbook to read, in order")
-    add("--name-column", metavar="TITLE", help="the column of names; A,B if the sides differ")
+    add("--name-column", metavar="TITLE", help="the column of names; A+B joins two columns; A,B for each side")
     add("--capacity-column", metavar="TITLE", help="the column of capacities, or none")
     add("--side-column", metavar="TITLE", help="in a sheet with both sides, the column that tells them apart")
     add("--header-row", metavar="N", help="the row of titles, 0 for none; A,B for each side")
@@ -44,65 +58,40 @@ def add_options(command: ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="of text files (default UTF-8, or else Windows-1252)")
 
 
-def read_options(args: Namespace) -> dict[str, Any]:
-    return {name: getattr(args, name) for name in READ_OPTIONS}
-
-
 def _seats(text: str) -> int | str:
-    return int(text) if text.isdecimal() and len(text) < 10 and not os.path.exists(text) else expanduser(text)
+    """One capacity for everybody, or the path of a file of them."""
+    is_number = text.isdecimal() and len(text) <= MAX_DIGITS and not os.path.exists(text)
+    return int(text) if is_number else expanduser(text)
 
 
-class _Writable(Exception):
-    """Leaves `atomic` without replacing anything."""
-
-
-def check_output(args: Namespace) -> None:
-    """Refuse an output path of the wrong kind, that is also an input, or that cannot be written."""
-    if (path := args.output) is None:
-        return
-    if Path(path).suffix.lower() not in args.suffixes:
-        raise InputError(f"--output {path}: the name must end in one of {', '.join(args.suffixes)}")
-    others = (vars(args).get(name) for name in ("matching", "left_capacity", "right_capacity"))
-    if os.path.exists(path):
-        for source in [*vars(args).get("files", []), *others]:
-            if isinstance(source, str) and os.path.exists(source) and os.path.samefile(source, path):
-                raise InputError(f"--output {path} would overwrite the input {source}: choose another name")
-        if not os.access(path, os.W_OK):
-            raise InputError(f"{path}: cannot write: the file is read-only")
-    with suppress(_Writable), atomic(path) as draft:
-        draft.touch()
-        raise _Writable
-
-
-def load_market(args: Namespace, outcome: Outcome, departed: bool = False) -> tuple[Instance, list[Pair] | None]:
-    """The market without those who are dropped, and the matching if one is named."""
-    check_output(args)
+def read_market(args: Namespace, outcome: Outcome) -> tuple[Instance, list[RawSide]]:
+    """The market in the files, and its two sides as they stand there."""
+    options = {name: getattr(args, name) for name in READ_OPTIONS}
     with progress("Reading"):
-        market = formats.read(*args.files, **read_options(args))
+        market, tables = reader.market(paths.expanded(args.files), Options(**options))
     outcome.notify(market.notices)
-    pairs, notices = None, list[str]()
-    if (path := vars(args).get("matching")) is not None:
-        with progress("Reading the matching"):
-            pairs = _matching(path, market, departed, args.encoding, notices)
-    outcome.notify(notices)
-    market = _without(market, args)
+    return market, tables
+
+
+def load(args: Namespace, outcome: Outcome, departed: bool = False) -> Given:
+    """Check the output paths, then read the market and the matching, and apply the changes.
+
+    With `departed`, the matching may name people whom the files no longer have.
+    """
+    paths.check_outputs(args)
+    market, tables = read_market(args, outcome)
+    saved = None if args.matching is None else _read_plan(args, market, departed, outcome)
+    market = changes.changed(market, saved, args, outcome)
     if args.output and args.suffixes == plan.SUFFIXES:
         plan.check_plan(market, args.output)
-    return market, pairs
+    return Given(market, saved.pairs if saved else None, tables if args.allocation else [])
 
 
-def _matching(path: str, market: Instance, departed: bool, encoding: str | None, notices: list[str]) -> list[Pair]:
+def _read_plan(args: Namespace, market: Instance, departed: bool, outcome: Outcome) -> Saved:
     # A JSON plan is UTF-8 whatever the market's files are; a CSV plan says so itself, by its mark.
-    encoding = None if path.lower().endswith(".json") else encoding
-    return plan.read_matching(path, market, departed=departed, encoding=encoding, notices=notices)
-
-
-def _without(market: Instance, args: Namespace) -> Instance:
-    if not (args.drop_left or args.drop_right or args.drop_pair):
-        return market
-    left, right = plan.Members(market.left), plan.Members(market.right)
-    return market.without(
-        [left.find(name, "--drop-left") for name in args.drop_left],
-        [right.find(name, "--drop-right") for name in args.drop_right],
-        [(left.find(a, "--drop-pair"), right.find(b, "--drop-pair")) for a, b in args.drop_pair],
-    )
+    encoding = None if args.matching.lower().endswith(".json") else args.encoding
+    notices: list[str] = []
+    with progress("Reading the matching"):
+        saved = plan.read_plan(args.matching, market, departed=departed, encoding=encoding, notices=notices)
+    outcome.notify(notices)
+    return saved

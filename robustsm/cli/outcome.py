@@ -12,8 +12,10 @@ from .codes import Exit
 
 @dataclass
 class Outcome:
-    data: dict[str, Any] = field(default_factory=dict)
-    lines: list[str | Table] = field(default_factory=list)
+    """A command's answer, which it fills in as it goes."""
+
+    data: dict[str, Any] = field(default_factory=dict)  # for --json
+    lines: list[str | Table] = field(default_factory=list)  # for a reader
     verbatim: str = ""  # printed as it is, in place of both
     notices: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # other libraries', held back from the progress bar
@@ -27,13 +29,32 @@ class Outcome:
                 self.notices.append(notice)
                 terminal.tell(f"notice: {notice}")
 
+    def note_stop(self, stopped: str | None) -> None:
+        """After Ctrl-C a search still gives its answer, but the exit code tells of it."""
+        if stopped == "interrupt":
+            self.code = Exit.INTERRUPTED
+
+    def record(self, found: Any, *keys: str) -> None:
+        """Put these attributes of a search's result into the JSON, and how it stopped."""
+        self.note_stop(found.stopped)
+        for key in (*keys, "stopped"):
+            self.data[key] = getattr(found, key)
+
     def fail(self, code: Exit, error: str) -> None:
-        self.code, self.error = code, error
+        self.code = code
+        self.error = error
 
     def text(self) -> str:
+        """The lines, with an empty one before each table."""
+        if self.verbatim:
+            return self.verbatim
         lines = (cell(line) if isinstance(line, str) else f"\n{line!r}" for line in self.lines)
-        return self.verbatim or "".join(f"{line}\n" for line in lines)
+        return "".join(f"{line}\n" for line in lines)
 
     def document(self) -> dict[str, Any]:
-        notices = list(dict.fromkeys([*self.notices, *self.data.get("notices", [])]))
-        return {"format": VERSION, **self.data, "notices": notices, **({"error": self.error} if self.error else {})}
+        """The object that --json prints."""
+        notices = dict.fromkeys([*self.notices, *self.data.get("notices", [])])
+        document = {"format": VERSION, **self.data, "notices": list(notices)}
+        if self.error:
+            document["error"] = self.error
+        return document

@@ -1,5 +1,7 @@
 """Standard output, standard error and the progress bar."""
 
+import codecs
+import errno
 import io
 import os
 import shutil
@@ -15,25 +17,40 @@ from ..display import cell
 from .codes import Exit
 
 PATIENCE = 1.0  # seconds before a bar appears
+REDRAW = 0.2  # seconds between two drawings of it
+BAR_WIDTH = 76
+ROOM_FOR_ECHO = 4  # columns: the echo of Ctrl-C would otherwise break the line
+PIECE = 512  # characters that any pipe takes in one go
+IN_ASCII = {"∞": "inf", "–": "-", "≤": "<=", "≥": ">=", "→": "->"}
 
 
 def escape_unencodable() -> None:
-    """A name that the terminal's encoding lacks is shown as an escape."""
+    """Let no character end the run because the encoding lacks it, as that of a pipe on Windows lacks ∞."""
+    codecs.register_error("robustsm", _in_ascii)
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="robustsm")
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """One of our signs is spelt out, and a letter of a name becomes an escape."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    escape = character.encode("ascii", "backslashreplace").decode()
+    return IN_ASCII.get(character, escape), error.start + 1
 
 
 def show(text: str) -> Exit:
-    """Write to standard output."""
+    """Write to standard output, and give the exit code that a failure calls for."""
     try:
         # In pieces: unbuffered, Python drops in silence what a pipe does not take in one go.
-        for start in range(0, len(text), 512):
-            print(text[start : start + 512], end="")
+        for start in range(0, len(text), PIECE):
+            print(text[start : start + PIECE], end="")
         print(end="", flush=True)
     except OSError as error:
         _abandon(sys.stdout)
-        if isinstance(error, BrokenPipeError):
+        closed_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+        if isinstance(error, BrokenPipeError) or closed_on_windows:
             return Exit.BROKEN_PIPE
         tell(f"error: cannot write to standard output: {error.strerror}")
         return Exit.BAD_INPUT
@@ -51,7 +68,7 @@ def tell(line: str) -> None:
 
 def _abandon(stream: TextIO) -> None:
     """Python flushes once more as it exits, which must not fail again."""
-    with suppress(OSError), open(os.devnull, "w") as nowhere:
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), stream.fileno())
 
 
@@ -63,7 +80,8 @@ class Status:
     remark: str = ""
 
     def update(self, share: float, remark: str = "") -> None:
-        self.share, self.remark = min(share, 1), remark
+        self.share = min(share, 1)
+        self.remark = remark
 
 
 @contextmanager
@@ -72,10 +90,11 @@ def progress(label: str) -> Iterator[Status]:
 
     A thread draws it, so that the clock also ticks through work that reports nothing.
     """
-    status, done = Status(), threading.Event()
+    status = Status()
     if not (sys.stderr and sys.stderr.isatty()):
         yield status
         return
+    done = threading.Event()
     painter = threading.Thread(target=_paint, args=(label, status, done), daemon=True)
     painter.start()
     try:
@@ -91,12 +110,13 @@ def _paint(label: str, status: Status, done: threading.Event) -> None:
         return
     from tqdm import tqdm
 
-    width = shutil.get_terminal_size().columns - 4  # room for the echo of Ctrl-C, which would break the line
-    with tqdm(desc=label, total=1, bar_format="{desc}", leave=False, ncols=min(width, 76)) as bar:
+    width = min(shutil.get_terminal_size().columns - ROOM_FOR_ECHO, BAR_WIDTH)
+    with tqdm(desc=label, total=1, bar_format="{desc}", leave=False, ncols=width) as bar:
         while True:
             clock = tqdm.format_interval(time.monotonic() - started)
             meter = "" if status.share is None else " {percentage:3.0f}%|{bar}|"
-            bar.n, bar.bar_format = status.share or 0, f"{{desc}}{meter} {clock}{{postfix}}"
+            bar.n = status.share or 0
+            bar.bar_format = f"{{desc}}{meter} {clock}{{postfix}}"
             bar.set_postfix_str(status.remark)
-            if done.wait(0.2):
+            if done.wait(REDRAW):
                 return

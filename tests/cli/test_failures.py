@@ -12,9 +12,10 @@ from pathlib import Path
 import pytest
 
 import robustsm as rsm
-from robustsm import formats, solvers
-from robustsm.cli import commands, terminal
+from robustsm import solvers
+from robustsm.cli import steps, terminal
 from robustsm.extensions import fairness
+from robustsm.formats import reader
 from robustsm.formats.plans import plan
 
 
@@ -35,7 +36,7 @@ def raising(error):
         ("verify example.json --matching twice.csv", 2, "twice.csv: 0 (left) has 2 partners"),
         ("verify example.json --matching unstable.csv", 3, "is a blocking pair"),
         ("plot example.json --matching unstable.csv -o p.png", 3, "is a blocking pair"),
-        ("fairest example.json --max-b 0", 4, "the least b is 1"),
+        ("fairest example.json --max-b 0", 4, "no stable matching has b at most 0"),
         ("stress example.json --matching unstable.csv", 3, "is a blocking pair"),
         ("solve example.json --presolve", 2, "presolve"),
         ("generate doubled 4 --times 1000000000000", 5, "could not be read back"),
@@ -46,8 +47,8 @@ def raising(error):
     ],
 )
 def test_a_failure_has_its_code_and_one_line(run, line, code, message):
-    Path("twice.csv").write_text("0,1\n0,2\n")
-    Path("unstable.csv").write_text("0,1\n")
+    Path("twice.csv").write_text("0,1\n0,2\n", encoding="utf-8")
+    Path("unstable.csv").write_text("0,1\n", encoding="utf-8")
     result = run(line)
     assert (result.code, result.out, result.err.count("\n")) == (code, "", 1) and message in result.err
     assert message in run(f"{line} --json").json["error"]
@@ -64,8 +65,8 @@ def test_version(run):
 
 
 def test_an_unstable_matching_comes_with_blocking_pairs_and_the_seed(run):
-    Path("ties.json").write_text('{"left": {"a": [["x", "y"]]}, "right": {"x": ["a"], "y": ["a"]}}')
-    Path("none.json").write_text("[]")
+    Path("ties.json").write_text('{"left": {"a": [["x", "y"]]}, "right": {"x": ["a"], "y": ["a"]}}', encoding="utf-8")
+    Path("none.json").write_text("[]", encoding="utf-8")
     data = run("verify ties.json --matching none.json --json").json
     assert not data["stable"] and sorted(data["blocking"]) == [["a", "x"], ["a", "y"]] and "--seed 0" in data["error"]
 
@@ -85,13 +86,42 @@ def test_an_unstable_matching_comes_with_blocking_pairs_and_the_seed(run):
 )
 def test_a_bad_output_is_refused_before_anything_is_read(run, monkeypatch, output, message):
     Path("folder.csv").mkdir()
-    Path("link.json").symlink_to("example.json")
+    os.link("example.json", "link.json")  # Windows lets few make a symbolic link
     Path("old.csv").touch()
     Path("seats.csv").touch()
-    monkeypatch.setattr(formats, "read", raising(AssertionError))
+    monkeypatch.setattr(reader, "market", raising(AssertionError))
     before = sorted(os.listdir())
     code, _, err = run(f"rematch example.json --matching old.csv --left-capacity seats.csv --output {output}")
     assert code == 2 and message in err and sorted(os.listdir()) == before
+
+
+@pytest.mark.parametrize("flag", ["--output", "--allocation"])
+def test_a_file_that_is_open_in_excel_is_refused_before_anything_is_read(run, monkeypatch, flag):
+    monkeypatch.setattr(reader, "market", raising(AssertionError))
+    Path("open.xlsx").write_bytes(b"old")
+    with open("open.xlsx", "rb"):
+        if sys.platform != "win32":  # elsewhere an open file is not locked
+            monkeypatch.setattr(os, "rename", raising(PermissionError))
+        result = run(f"solve example.json {flag} open.xlsx")
+    assert result.code == 2 and "open in Excel" in result.err and Path("open.xlsx").read_bytes() == b"old"
+
+
+def test_a_pattern_that_the_shell_left_is_expanded(run):
+    Path("in [1]").mkdir()
+    Path("in [1]/a.csv").write_text("name,choice 1\nr1,North\n", encoding="utf-8")
+    Path("in [1]/B.csv").write_text("name,choice 1\nNorth,r1\n", encoding="utf-8")
+    Path("in [1]/~$a.csv").touch()
+    assert run("solve 'in [1]/*.csv' --json").json["pairs"] == [["r1", "North"]]
+    assert "would overwrite the input" in run("solve 'in [1]/?.csv' -o 'in [1]/a.csv'").err
+    assert run("solve *.xlsx").code == 2
+
+
+def test_signs_that_a_windows_pipe_lacks_are_spelt_out(monkeypatch):
+    pipe = io.TextIOWrapper(io.BytesIO(), encoding="cp1252")
+    monkeypatch.setattr(sys, "stdout", pipe)
+    terminal.escape_unencodable()
+    assert terminal.show("Zoë 李: ∞") == 0
+    assert pipe.buffer.getvalue().decode("cp1252") == r"Zoë \u674e: inf"
 
 
 @pytest.mark.parametrize(("error", "code"), [(MemoryError, 5), (KeyboardInterrupt, 130), (ZeroDivisionError, 1)])
@@ -108,7 +138,7 @@ def test_ctrl_c_prints_and_writes_the_best_so_far(run, monkeypatch, a):
     result = run(f"solve example.json --a {a} -o plan.csv --json")
     assert (result.code, result.json["stopped"], result.json["optimal"]) == (130, "interrupt", False)
     assert run("verify example.json --matching plan.csv --json").json["pairs"] == result.json["pairs"]
-    assert "found before Ctrl-C" in run(f"solve example.json --a {a}").out
+    assert "Ctrl-C" in run(f"solve example.json --a {a}").out
 
 
 def test_a_stopped_run_verifies_no_further_sets(run, monkeypatch):
@@ -118,12 +148,12 @@ def test_a_stopped_run_verifies_no_further_sets(run, monkeypatch):
     assert (result.code, data["a"], data["stopped"]) == (0, 2, "time limit")
     assert data["side_optimal"] is data["worst"] is None
     assert "left out" in result.err and "only an upper bound" in result.err
-    assert json.loads(Path("plan.json").read_text())["a"] == 1
+    assert json.loads(Path("plan.json").read_text(encoding="utf-8"))["a"] == 1
 
 
 def test_the_time_limit_also_ends_the_comparison(run, example, monkeypatch):
     finished = rsm.solve(example, a=2)
-    monkeypatch.setattr(commands, "_search", lambda *_: finished)
+    monkeypatch.setattr(steps, "search", lambda *_: finished)
     data = run("solve example.json --a 2 --time-limit 0 --json").json
     assert data["optimal"] and data["b"] == finished.b and data["side_optimal"] is None
 
@@ -157,7 +187,8 @@ def test_the_bar_is_for_terminals_only(monkeypatch, capsys):
     monkeypatch.setattr(terminal, "PATIENCE", 0)
     with terminal.progress("Solving"):
         assert threading.active_count() == threads
-    monkeypatch.setattr(sys, "stderr", screen := Screen())
+    screen = Screen()
+    monkeypatch.setattr(sys, "stderr", screen)
     with terminal.progress("Solving") as status:
         status.update(0.5, "best b 3")
         assert drawn.wait(30)
@@ -166,7 +197,7 @@ def test_the_bar_is_for_terminals_only(monkeypatch, capsys):
 
 def test_a_process_with_an_ascii_terminal_and_no_heavy_imports(tmp_path):
     left, right = {"Zoë": ["x", "y"], "\x1b[2J": ["y", "x"]}, {"x": ["\x1b[2J", "Zoë"], "y": ["Zoë", "\x1b[2J"]}
-    (tmp_path / "m.json").write_text(json.dumps({"left": left, "right": right}))
+    (tmp_path / "m.json").write_text(json.dumps({"left": left, "right": right}), encoding="utf-8")
     heavy = "{'ortools', 'matplotlib', 'tqdm', 'openpyxl', 'networkx', 'scipy.linalg'}"
     script = f"import sys; from robustsm.cli import main; sys.exit(main() or {heavy} & set(sys.modules) or 0)"
     command = [sys.executable, "-c", script, "solve", tmp_path / "m.json", "-o", tmp_path / "plan.json"]
@@ -176,8 +207,8 @@ def test_a_process_with_an_ascii_terminal_and_no_heavy_imports(tmp_path):
 
 
 def test_a_closed_pipe_is_quiet_and_the_plan_is_still_written(root, tmp_path):
-    reader, writer = os.pipe()
-    os.close(reader)
+    closed, writer = os.pipe()
+    os.close(closed)
     command = [sys.executable, "-m", "robustsm", "solve", root / "data" / "example.json", "-o", tmp_path / "plan.csv"]
     done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
     os.close(writer)

@@ -1,0 +1,109 @@
+"""The allocation that an office sends out."""
+
+import csv
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+FILES = "students.csv projects.csv"
+# Optics does not rank 003, whose place is thus the first that is acceptable, but their second choice.
+STUDENTS = """Student no,Full name,E-mail,Choice 1,Choice 2
+001,Ana,1ana@example.org,Optics,Soil
+002,=Ben,ben@example.org,Optics,
+003,Cleo,cleo@example.org,Optics,Soil
+"""
+PROJECTS = """Project,Room,Capacity,Choice 1,Choice 2
+Optics,B12,1,001,002
+Soil,,3,003,001
+"""
+ANA = ["001", "Ana", "1ana@example.org"]
+BEN = ["002", "=Ben", "ben@example.org"]
+CLEO = ["003", "Cleo", "cleo@example.org"]
+TITLES = ["Student no", "Full name", "E-mail"]
+
+
+@pytest.fixture(autouse=True)
+def market(run):
+    Path("students.csv").write_text(STUDENTS, encoding="utf-8")
+    Path("projects.csv").write_text(PROJECTS, encoding="utf-8")
+
+
+def sheets(path):
+    """Each sheet's rows, without their empty cells."""
+    book = openpyxl.load_workbook(path)
+    return {sheet.title: [[value for value in row if value is not None] for row in sheet.values] for sheet in book}
+
+
+@pytest.mark.parametrize("files", [FILES, "projects.csv students.csv"])
+def test_the_workbook_speaks_as_the_users_files_do(run, files):
+    assert run(f"solve {files} --allocation out.xlsx --json").json["allocation"] == "out.xlsx"
+    assert sheets("out.xlsx") == {
+        "Allocation": [
+            [*TITLES, "Project", "Choice received"],
+            [*ANA, "Optics", 1],
+            [*BEN, "not placed"],
+            [*CLEO, "Soil", 2],
+        ],
+        "Lists by place": [
+            [*TITLES, "Choice received"],
+            ["Optics (B12): 1 of 1 seat taken"],
+            [*ANA, 1],
+            ["Soil: 1 of 3 seats taken"],
+            [*CLEO, 2],
+        ],
+        "Unplaced and empty seats": [
+            ["Student no (not placed)", *TITLES[1:], "Project", "Empty seats"],
+            [*BEN, "Soil", 2],
+        ],
+    }
+
+
+def test_the_workbook_prints_one_page_wide_and_computes_nothing(run):
+    run(f"solve {FILES} --allocation out.xlsx")
+    for sheet in openpyxl.load_workbook("out.xlsx"):
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.page_setup.fitToHeight == 0
+        assert sheet.print_title_rows == "$1:$1"
+        assert "f" not in {cell.data_type for row in sheet for cell in row}
+
+
+def test_who_moves_after_a_withdrawal(run):
+    run(f"solve {FILES} -o plan.csv")
+    for name in "out.xlsx", "out.csv":
+        run(f"rematch {FILES} --matching plan.csv --drop-left 001 --allocation {name}")
+    assert sheets("out.xlsx")["Who moves"][1:] == [[*ANA, "Optics", "withdrawn"], [*BEN, "not placed", "Optics", 1]]
+    with open("out.csv", encoding="utf-8-sig", newline="") as file:
+        assert list(csv.reader(file)) == [
+            [*TITLES, "Project", "Room", "Choice received", "Note"],
+            ["'002", "'=Ben", BEN[2], "Optics", "B12", "1", "newly placed"],
+            ["'003", *CLEO[1:], "Soil", "", "2", ""],
+            ["'001", *ANA[1:], "", "", "", "withdrawn; was at Optics"],
+            ["", "", "", "Soil", "", "", "empty seats: 2"],
+        ]
+    assert "does not record who has left" in run(f"rematch {FILES} --matching out.csv").err
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["fairest", "largest", "stress", "verify --matching plan.csv"],
+)
+def test_every_command_that_gives_a_matching_writes_it(run, command):
+    run("solve example.json -o plan.csv")
+    pairs = run(f"{command} example.json --time-limit 1 --allocation out.xlsx --json").json["pairs"]
+    book = sheets("out.xlsx")
+    assert [[int(person), int(place)] for person, place, _ in book["Allocation"][1:]] == pairs
+    assert ("Who moves" in book) == (command == "harden --matching plan.csv")
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--allocation out.json", "must end in one of .xlsx, .csv"),
+        ("--allocation students.csv", "would overwrite the input"),
+        ("--allocation out.csv -o ./out.csv", "a name of its own"),
+        ("--allocation out.csv --tradeoff", "writes one matching"),
+    ],
+)
+def test_a_bad_path_is_refused(run, flags, message):
+    result = run(f"fairest {FILES} {flags}")
+    assert result.code == 2 and message in result.err and not Path("out.csv").exists()
