@@ -2,7 +2,9 @@
 
 import csv
 import doctest
+import inspect
 import json
+import pkgutil
 import re
 import shlex
 import shutil
@@ -59,16 +61,8 @@ def folder(root, tmp_path, monkeypatch):
 
 def test_no_stored_file_is_left_out():
     assert {path.name for path in RELEASED.iterdir()} == {FIRST, LAST, "README.md"}
-    opened_here = {
-        "market",
-        "plan",
-        "solve",
-        "stress",
-        "manual",
-        "notebooks",
-        "runs-350-1-25.json",
-        "runs-1250-1-25.json",
-    }
+    opened_here = {"market", "plan", "solve", "stress", "interface", "manual", "notebooks"}
+    opened_here |= {"runs-350-1-25.json", "runs-1250-1-25.json"}
     opened_by_test_moved = {"modules", "result"}
     assert {path.stem for path in RELEASED.glob("*/*")} == opened_here | opened_by_test_moved
 
@@ -152,12 +146,52 @@ def test_stored_records_open_whole(release, runs):
         assert rsm.verify(posets[seed], enumerate(partners)).b == b
 
 
+# The interface
+
+
+def keeps_its_arguments(function, released):
+    """Whether every call that fitted the `released` arguments fits now. Those with a * were given only by keyword."""
+    parameters = inspect.signature(function).parameters.values()
+    keywords = {parameter.name for parameter in parameters}
+    positional = [p.name for p in parameters if p.kind == p.POSITIONAL_OR_KEYWORD and p.name != "self"]
+    positional_then = [name for name in released if not name.startswith("*")]
+    same_order = positional[: len(positional_then)] == positional_then
+    return same_order and {name.removeprefix("*") for name in released} <= keywords
+
+
+def test_the_public_functions_keep_their_arguments():
+    arguments = stored(LAST, "interface.json")["arguments"]
+    functions = {name: pkgutil.resolve_name(name) for name in arguments}
+    broken = [name for name in arguments if not keeps_its_arguments(functions[name], arguments[name].split())]
+    assert arguments and broken == []
+
+
+def samples(market):
+    """An object of each public class."""
+    result = rsm.solve(market)
+    matching = result.matching
+    report = rsm.verify(market, matching)
+    stress = rsm.stress(market, matching)
+    found = [market, result, matching, report, stress, result.poset, report.worst, report.repairs[0], stress.rows[0]]
+    found += [rsm.fairest(market), rsm.tradeoff(market), rsm.largest(market), rsm.rematch(market, matching)]
+    return [*found, report.repairs[0].moves[0]]
+
+
+def test_the_public_classes_keep_their_attributes(example):
+    objects = samples(example)
+    lost = []
+    for kind, attributes in stored(LAST, "interface.json")["attributes"].items():
+        sample = next(sample for sample in objects if isinstance(sample, getattr(rsm, kind)))
+        lost += [f"{kind}.{name}" for name in attributes.split() if not hasattr(sample, name)]
+    assert lost == []
+
+
 # The manuals
 
 
 def mends_as_many(names):
     """The release mended 100 with nobody unplaced: 67 by moving one other pair, and 31 by moving two."""
-    report = rsm.stress(names["market"], names["big"].matching)
+    report = names["report"] if "report" in names else rsm.stress(names["market"], names["big"].matching)
     moved = [row.moved for row in report.rows if row.unplaced == 0]
     return len(moved) >= 100 and sum(k <= 2 for k in moved) >= 67 + 31 and sum(k <= 1 for k in moved) >= 67
 
