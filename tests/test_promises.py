@@ -189,16 +189,15 @@ def test_the_public_classes_keep_their_attributes(example):
 # The manuals
 
 
-def mends_as_many(names):
+def mends_as_many(report):
     """The release mended 100 with nobody unplaced: 67 by moving one other pair, and 31 by moving two."""
-    report = names["report"] if "report" in names else rsm.stress(names["market"], names["big"].matching)
     moved = [row.moved for row in report.rows if row.unplaced == 0]
     return len(moved) >= 100 and sum(k <= 2 for k in moved) >= 67 + 31 and sum(k <= 1 for k in moved) >= 67
 
 
-def mends_as_cheaply(names):
+def mends_as_cheaply(report):
     """The release found a repair for this row with nobody unplaced and two other pairs moved, but no proof."""
-    row = names["report"].rows[1]
+    row = report.rows[1]
     return row.pair == ("S002", "C05") and row.unplaced == 0 and row.moved <= 2
 
 
@@ -211,8 +210,22 @@ CORRECTED = {
 }
 
 
+@pytest.fixture
+def stress_reports(monkeypatch):
+    """What `rsm.stress` gave. An example may not keep it, and it takes seconds to make again."""
+    reports = []
+    stress = rsm.stress
+
+    def keeping(*arguments):
+        reports.append(stress(*arguments))
+        return reports[-1]
+
+    monkeypatch.setattr(rsm, "stress", keeping)
+    return reports
+
+
 @files("manual/*")
-def test_the_manuals_python(path, folder):
+def test_the_manuals_python(path, folder, stress_reports):
     text = path.read_text(encoding="utf-8")
     examples = doctest.DocTestParser().get_doctest(text, {}, path.stem, str(path), 0)
     checks = []
@@ -221,17 +234,17 @@ def test_the_manuals_python(path, folder):
             checks.append(CORRECTED[example.source.strip()])
             example.want = "...\n"
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-    result = runner.run(examples, clear_globs=False)
+    result = runner.run(examples)
     assert (result.attempted, result.failed) == (text.count("\n>>> "), 0)
-    assert [check.__name__ for check in checks if not check(examples.globs)] == []
+    assert [check.__name__ for check in checks if not check(stress_reports[0])] == []
 
 
-@pytest.mark.parametrize("release, commands", [(FIRST, 5), (LAST, 9)])
+@pytest.mark.parametrize("release, commands", [(FIRST, 5), (LAST, 7)])
 def test_the_manuals_commands(release, commands, folder, capsys):
     for sample in "synthetic_hospitals", "synthetic_tiers":
         shutil.copytree(folder / "data" / sample, folder, dirs_exist_ok=True)
     manual = page(release, "command-line") + page(release, "README")
-    lines = re.findall(r"^(?:\$ )?robustsm (.*)", manual, re.MULTILINE)
+    lines = dict.fromkeys(re.findall(r"^(?:\$ )?robustsm (.*)", manual, re.MULTILINE))  # the README repeats some
     assert [main(shlex.split(line)) for line in lines] == [0] * commands
     assert (folder / "new.xlsx").exists()
 
