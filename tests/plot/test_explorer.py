@@ -3,7 +3,6 @@
 import json
 import os
 import secrets
-import shutil
 import subprocess
 import sys
 import time
@@ -20,31 +19,6 @@ from robustsm.display import cell
 from robustsm.experiment.pages import export
 
 NAMES = ["</script><b id=made>", "' title='\"&amp;", "$x_1$ <!--", "<i id=made>Zoë"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    lacking = pytest.fail if os.environ.get("ROBUSTSM_NEEDS_BROWSER") else pytest.skip
-    if not (path := next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)):
-        lacking("there is no browser to click in: install Chromium (Debian's package is `chromium`)")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-
-
-@pytest.fixture
-def page(browser):
-    """A tab in which no script may fail, and nothing may be fetched from another machine."""
-    page, faults = browser.new_page(viewport={"width": 1300, "height": 1000}), []
-    page.on("pageerror", faults.append)
-    page.route(
-        lambda url: not url.startswith(("file:", "http://127.0.0.1:")),
-        lambda route: (faults.append(route.request.url), route.abort()),
-    )
-    yield page
-    page.close()
-    assert not faults
 
 
 def visit(page, explorer, folder):
