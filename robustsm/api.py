@@ -3,6 +3,7 @@
 from . import generate
 from .errors import InfeasibleError, InputError, Notice, TooLargeError, UnstableError
 from .extensions.fairness import Fairest, Tradeoff, cost, fairest, tradeoff
+from .extensions.hardening import Hardened, harden
 from .extensions.largest import Largest, largest
 from .extensions.rematching import Rematching, rematch
 from .extensions.stress import Mending, Stress, stress
@@ -18,6 +19,7 @@ from .supermatch.repair import Breakup, Repair, Report, verify
 __all__ = [
     "Breakup",
     "Fairest",
+    "Hardened",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -41,6 +43,7 @@ __all__ = [
     "distance",
     "fairest",
     "generate",
+    "harden",
     "largest",
     "moves",
     "read",

@@ -28,7 +28,7 @@ MOVED = {
     "ties": "extensions.largest",
     "placing": "extensions.placing",
     "weak": "extensions.weak_stability",
-    "chains": "extensions.chains",
+    "chains": "extensions.board extensions.chains",
     "stressing": "extensions.stress",
     "solvers.annealing": "solvers.exact.annealing",
     "solvers.probing": "solvers.exact.probing",

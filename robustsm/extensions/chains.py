@@ -1,171 +1,157 @@
-"""Repairs that spread from one event: chains of moves, made on the matching itself and then taken back.
+"""Repairs by chains of offers, and the best repair where lists are strict.
 
-Both sides share one numbering, the left first, so that one kernel serves a vacancy chain and a rejection chain.
-An acceptable pair has an entry on each of its two lists, and goes by the left one.
+After an event, whoever has lost a partner *seeks*: they offer the seat to their best applicant, whose worst partner
+seeks next. A chain costs only as much as it is long, and always ends in a weakly stable matching.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from ..market.matching import Matching
-from ..runtime.jit import Array, kernel
+from ..lattice.closure import heaviest
+from ..lattice.poset import rotation_poset
+from ..market.instance import Instance
+from ..market.side import Side, index_type
+from ..runtime.jit import Array, lean_kernel
+from .board import Board, Change, applicant, flip, flip_all, kernel_part, limit_of, take_back
 
-NEVER = 2**40  # the cost of what is no repair
-REACH, FLIPS, SHORT = 200, 10_000, 300  # the search along ties visits REACH places; after FLIPS, its chains are SHORT
-Attempt = tuple[int, int, list[int]]  # unplaced, old pairs lost, and the pairs that begin or end
+
+def empty_log(board: Board) -> Array:
+    """Room for the flips of `chain_repair`. A pair begins and ends at most once while either side seeks."""
+    return np.empty(4 * board.pairs, np.int64)
 
 
-class Board(NamedTuple):
-    """Member v has the entries from `start[v]`. Entry k names `to[k]`, whose entry for v is `twin[k]`.
+def chain_repair(board: Board, ended: Array, seekers: Array, log: Array) -> Change:
+    """End these pairs, and let their members seek in the given order. At most one left member ends unplaced."""
+    flips = _follow_chains(board, ended, seekers, log)
+    return take_back(board, log[:flips])
 
-    v would strictly gain by any entry before `limit[v]`. The last three arrays keep the matching as it was.
+
+@lean_kernel
+def _follow_chains(board: Board, ended: Array, seekers: Array, log: Array) -> int:
+    """Flip pairs on the board, write each in the log, and count them.
+
+    Until its turn, a seeker is as choosy as it was. So the only pairs that block are those that the present seeker,
+    or a later one, has yet to look at.
     """
-
-    lefts: int
-    start: Array
-    to: Array
-    twin: Array
-    tie: Array  # the first entry of an entry's tie
-    struck: Array
-    worst: Array  # a member's last held entry, or the one before its list
-    held: Array
-    free: Array  # seats
-    limit: Array
-    was_held: Array
-    was_free: Array
-    was_limit: Array
-
-    def ends(self, pairs: Array) -> tuple[Array, Array]:
-        """The left and right members of these pairs, as the market numbers them."""
-        return self.to[self.twin[pairs]], self.to[pairs] - self.lefts
+    flips = 0
+    for k in range(len(ended)):
+        flips = _logged_flip(board, ended[k], log, flips)
+    for k in range(len(seekers)):
+        board.limit[seekers[k]] = board.was_limit[seekers[k]]
+    for k in range(len(seekers)):
+        board.limit[seekers[k]] = limit_of(board, seekers[k])
+        flips = _seek(board, seekers[k], log, flips)
+    return flips
 
 
-def board(matching: Matching) -> Board:
-    left, right, lists = matching.market.left, matching.market.right, matching.market.proposals()
-    size, man, woman = len(left.choices), left.owners(), left.choices.astype(np.int64)
-    twin = size + right.start[woman] + (lists.rank[woman * lists.stride + man] if lists.stride else lists.rank)
-    start, held = np.r_[left.start[:-1], size + right.start], np.zeros(2 * size, bool)
-    to, tie = np.r_[len(left) + woman, right.choices], np.r_[left.tie_start, size + right.tie_start]
-    free = np.r_[left.capacity, right.capacity]
-    state = held, free, np.where(free > 0, start[1:], start[:-1])
-    empty = Board(len(left), start, to, np.r_[twin, twin.argsort()], tie, held.copy(), start[:-1] - 1, *state, *state)
-    _flip_all(empty, matching.entries(matching.market))
-    return empty._replace(was_held=held.copy(), was_free=free.copy(), was_limit=empty.limit.copy())
+@kernel_part
+def _seek(board: Board, seeker: int, log: Array, flips: int) -> int:
+    """Follow one chain to its end: a seeker who finds nobody, or an applicant with an empty seat."""
+    resume = board.was_limit[seeker]  # nobody before this entry would come
+    while board.free[seeker] > 0:
+        end = board.start[seeker + 1]
+        offer = applicant(board, resume, end)
+        if offer == end:
+            break
+        taker = board.to[offer]
+        if board.free[taker] > 0:
+            return _logged_flip(board, offer, log, flips)
+        dropped = board.worst[taker]
+        seeker = board.to[dropped]
+        resume = board.was_limit[seeker] if board.free[seeker] > 0 else board.limit[seeker]
+        flips = _logged_flip(board, dropped, log, flips)
+        flips = _logged_flip(board, offer, log, flips)
+    return flips
 
 
-@kernel
-def _flip(b: Board, pair: int) -> None:
-    """Begin the pair, or end it if it is held."""
-    for k in pair, b.twin[pair]:
-        v = b.to[b.twin[k]]
-        b.held[k] = not b.held[k]
-        b.free[v] += -1 if b.held[k] else 1
-        last = max(b.worst[v], k)
-        while last >= b.start[v] and not b.held[last]:
-            last -= 1
-        b.worst[v] = last
-        b.limit[v] = b.start[v + 1] if b.free[v] > 0 else b.tie[last] if last >= b.start[v] else b.start[v]
+@kernel_part
+def _logged_flip(board: Board, entry: int, log: Array, flips: int) -> int:
+    flip(board, entry)
+    log[flips] = min(entry, board.twin[entry])
+    return flips + 1
 
 
-@kernel
-def _flip_all(b: Board, pairs: Array) -> None:
-    for pair in pairs:
-        _flip(b, pair)
+def best_between(board: Board, left_first: Change, right_first: Change) -> Change:
+    """With strict lists, the best repair of a break-up, from the chains in which either member seeks first.
 
-
-@kernel
-def _applicant(b: Board, k: int, end: int, waiting: int) -> int:
-    """The first entry from k on whose member would strictly gain by it, or `end`. One is as choosy as before."""
-    while k < end and (
-        b.twin[k] >= (b.was_limit[waiting] if b.to[k] == waiting else b.limit[b.to[k]]) or b.held[k] or b.struck[k]
-    ):
-        k += 1
-    return k
-
-
-for leaf in _flip, _applicant:  # they allocate nothing, and counting references to the board would triple the time
-    getattr(leaf, "targetoptions", {})["_nrt"] = False
-
-
-@kernel
-def attempt(b: Board, pairs: Array, seekers: Array, longest: int) -> Attempt:
-    """Flip the pairs, then let each seeker fill a free seat with its best applicant, whose worst partner seeks next.
-
-    Chains end after `longest` flips. The outcome is checked and taken back.
-    Only a member whose limit rose can be in a new blocking pair.
+    A left member who ends worse off although the left seeks last keeps their old partner in no repair, and likewise
+    for the right. So the median of any repair and these two keeps every old pair that the repair keeps: a best repair
+    lies between the two. Those in between are the stable matchings of a small market, of the members on whom the two
+    differ, and a minimum cut in its rotation poset finds the closest.
     """
-    log = [pair for pair in pairs]  # noqa: C416 (Numba compiles this form faster)
-    _flip_all(b, pairs)
-    for v in seekers:
-        k = b.was_limit[v]
-        while b.free[v] > 0 and len(log) < longest:
-            k = _applicant(b, k, b.start[v + 1], seekers[-1])
-            if k == b.start[v + 1]:
-                break
-            taken, dropped = k, b.worst[b.to[k]]
-            k = b.start[v + 1]
-            if b.free[b.to[taken]] <= 0:
-                v = b.to[dropped]
-                k = b.was_limit[v] if b.free[v] else b.limit[v]
-                _flip(b, dropped)
-                log.append(dropped)
-            _flip(b, taken)
-            log.append(taken)
-    short, changed, sound, lost = log[:0], log[:0], True, 0
-    for pair in log:
-        for k in pair, b.twin[pair]:
-            v = b.to[b.twin[k]]
-            sound &= b.free[v] >= 0 and _applicant(b, b.was_limit[v], b.limit[v], -1) >= b.limit[v]
-            sound &= not b.struck[k] if b.held[k] else k >= b.limit[v] or _applicant(b, k, k + 1, -1) > k
-            if v < b.lefts and b.free[v] > b.was_free[v] and v not in short:
-                short.append(v)
-    for k in log:
-        if b.held[k] != b.was_held[k]:
-            lost += int(b.was_held[k])
-            changed.append(min(k, b.twin[k]))
-            _flip(b, k)
-    return len(short) if sound else NEVER, lost, changed
+    differing = np.setxor1d(left_first.pairs, right_first.pairs, assume_unique=True)
+    if len(differing) == 0:
+        return left_first
+    differs = np.zeros(len(board.free), bool)
+    differs[board.owner[differing]] = True
+    differs[board.to[differing]] = True
+    members = differs.nonzero()[0]
+
+    to_one = left_first.pairs.astype(np.int64)
+    to_other = right_first.pairs.astype(np.int64)
+    flip_all(board, to_other)
+    other_worst = board.worst[members]
+    flip_all(board, to_other)
+    flip_all(board, to_one)
+    pairs = _pairs_in_reach(board, members, board.worst[members], other_worst)
+    regained_at_most = np.count_nonzero(board.was_held[pairs] & ~board.held[pairs])
+    better = right_first if right_first.lost < left_first.lost else left_first
+    if better.lost == left_first.lost - regained_at_most:
+        flip_all(board, to_one)
+        return better
+    further = pairs[board.held[pairs] != _closest_to_old(board, pairs)]
+    flip_all(board, further)
+    return take_back(board, np.concatenate([to_one, further]))
 
 
-@kernel
-def along_ties(b: Board, ended: Array, seekers: Array, downhill: bool) -> Attempt:
-    """The best repair met in a breadth-first search that passes the vacancy on.
+def _pairs_in_reach(board: Board, members: Array, one_worst: Array, other_worst: Array) -> Array:
+    """The pairs among these members that can be held, or can block, between two matchings; in order.
 
-    A place's threshold is its best applicant. Whoever meets it, and likes the place no less than their own, may
-    move in; `downhill`, also to a worse place, if none in between would gain by them. A vacancy that is settled,
-    which the search calls m's, opens the way to all seats that were empty.
+    The members' worst pairs are kept even if their other end is an outsider, since they set the limits.
     """
-    m, best, flips = seekers[0], (NEVER, 0, [0][:0]), FLIPS
-    queue, seen = [(b.to[ended[0]], ended)], np.zeros(len(b.free), np.bool_)
-    for h, path in queue:
-        if best[0] == 0 and best[1] <= (len(path) + len(ended)) // 2:
-            continue
-        _flip_all(b, path)
-        trials, steps, end = [path], queue[:0], b.start[h + 1]
-        threshold = _applicant(b, b.start[h], end, m)
-        if h == m:
-            steps = [(v, path) for v in range(b.lefts, len(b.free)) if b.free[v] > 0]
-        elif threshold == end:
-            steps.append((m, path))
-        for k in range(b.start[h], end if h != m else 0):
-            x, level = b.to[k], b.tie[b.twin[k]]
-            if threshold < end and b.tie[k] > threshold:
-                break
-            if b.held[k] or b.struck[k]:
-                continue
-            if x == m:
-                trials.append(np.append(path, k))
-            elif b.free[x] > 0:
-                steps.append((m, np.append(path, k)))
-            elif (downhill or level <= b.limit[x]) and _applicant(b, b.limit[x], level, -1) >= level:
-                steps.append((b.to[b.worst[x]], np.append(np.append(path, k), b.worst[x])))
-        _flip_all(b, path)
-        for trial in trials:
-            found = attempt(b, trial, np.append(seekers, h), max(flips, len(trial) + SHORT))
-            best, flips = found if found[:2] < best[:2] else best, flips - len(found[2])
-        for step in steps:
-            if not seen[step[0]] and (len(queue) < REACH or step[0] == m):
-                seen[step[0]] = True
-                queue.append(step)
-    return best
+    reach = np.full(len(board.free), -1)
+    reach[members] = np.maximum(one_worst, other_worst)
+    lefts = members[members < board.lefts]
+    ends = reach[lefts] + 1
+    lengths = ends - board.start[lefts]
+    entries = (ends - lengths.cumsum()).repeat(lengths) + np.arange(lengths.sum())
+    mutual = (board.twin[entries] <= reach[board.to[entries]]) & ~board.struck[entries]
+    # A pair with an outsider is in both matchings, so it can only be the better of a member's two worst pairs.
+    worst = np.minimum(one_worst, other_worst)
+    outside = worst[reach[board.to[worst]] < 0]
+    return np.sort(np.concatenate([entries[mutual], np.minimum(outside, board.twin[outside])]))
+
+
+def _closest_to_old(board: Board, pairs: Array) -> Array:
+    """A mask of the stable matching with the most old pairs, in the market of these pairs alone.
+
+    Everybody has as many seats there as they now hold of these pairs.
+    """
+    held = board.held[pairs]
+    by_right = board.twin[pairs].argsort()
+    left = _renumbered(board.owner[pairs])
+    right = np.empty_like(left)
+    right[by_right] = _renumbered(board.to[pairs[by_right]])
+    market = Instance.from_sides(_side("left", left, right, held), _side("right", right, left[by_right], held))
+
+    poset = rotation_poset(market)
+    stable_pairs = market.left.start[poset.left] + poset.left_rank
+    rotations = heaviest(poset, board.was_held[pairs[stable_pairs]])
+    closest = np.zeros(len(pairs), bool)
+    closest[stable_pairs[poset.held(rotations)]] = True
+    return closest
+
+
+def _renumbered(members: Array) -> Array:
+    """Sorted members, numbered from 0 without gaps."""
+    numbers = np.zeros(len(members), np.int64)
+    numbers[1:] = (members[1:] != members[:-1]).cumsum()
+    return numbers
+
+
+def _side(title: str, owners: Array, choices: Array, held: Array) -> Side:
+    lengths = np.bincount(owners)
+    start = np.concatenate([[0], lengths.cumsum()])
+    seats = np.bincount(owners[held], minlength=len(lengths))
+    # The same type as in a market of as many members, for which the kernels are compiled already.
+    dtype = index_type(len(lengths), choices.max() + 1)
+    return Side(title, range(len(lengths)), start, choices.astype(dtype), seats)

@@ -12,19 +12,33 @@ from ..lattice.poset import Poset, market_of
 from ..lattice.rotations import deferred_acceptance
 from ..market.instance import Instance
 from ..market.matching import Matching, stabilised
-from ..runtime.clock import Clock, Progress
-from . import placing
-from . import weak_stability as weak
-from .chains import board
+from ..runtime.clock import Clock, Progress, stopped_lines
+from . import placing, weak_stability
+from .board import board_of
 
-PATIENCE = 100  # rounds of the heuristic without a gain, before CP-SAT joins it
+PATIENCE = 20  # rounds of the heuristic without a gain, before CP-SAT joins it
+FREE_SLICES = 5  # of the first round; so a market of about a thousand people gets one whatever the time limit
 
 
 @dataclass(repr=False, eq=False)
 class Largest(Shown):
-    """No weakly stable matching has more than `bound` pairs; those of the given market's own draw have `drawn`.
+    """What `largest` found.
 
-    `stopped` is None, "time limit" or "interrupt".
+    Attributes
+    ----------
+    matching : Matching
+        The largest weakly stable matching found.
+    bound : int
+        No weakly stable matching has more pairs.
+    drawn : int
+        The number of pairs in the stable matchings of the given market's own draw.
+    stopped : None, "time limit" or "interrupt"
+
+    Examples
+    --------
+    >>> big = largest(Instance({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]}))
+    >>> big.matching.pairs, big.bound, big.optimal
+    ([('b', 'x')], 1, True)
     """
 
     matching: Matching
@@ -43,66 +57,126 @@ class Largest(Shown):
         return self.matching.market
 
     def sentence(self) -> str:
-        proof = "proven largest" if self.optimal else f"not proven largest (upper bound {self.bound:,})"
-        return (
-            f"Weakly stable matching: {count(len(self.matching), 'pair')}, {proof}. The lottery gives {self.drawn:,}."
-        )
+        """The size, how sure it is, and the lottery's."""
+        size = count(len(self.matching), "pair")
+        proof = "proven largest" if self.optimal else f"not proven largest (none has more than {self.bound:,})"
+        return f"Weakly stable matching: {size}, {proof}. The lottery gives {self.drawn:,}."
+
+    def summary(self) -> list[str]:
+        """The findings, in sentences."""
+        return [self.sentence(), *stopped_lines(self.stopped)]
 
     def to_frame(self) -> Any:
         return self.matching.to_frame()
 
     def table(self) -> Table:
-        return Table([], [], [self.sentence(), *self.matching.left_over()])
+        return Table([], [], [*self.summary(), *self.matching.left_over()])
 
 
 def largest(
     market: Instance | Poset, seed: int = 0, time_limit: float | None = 10, *, progress: Progress | None = None
 ) -> Largest:
-    """The largest weakly stable matching found in `time_limit` seconds. A small market is always solved to the end.
+    """Look for the weakly stable matching with the most pairs.
 
-    The problem is NP-hard (Manlove et al., 2002). `progress` is told the best size so far, and the bound.
+    The problem is NP-hard (Manlove et al., 2002). A randomised heuristic goes first, and goes on beside CP-SAT, which
+    starts from its best matching. A market of up to 200 acceptable pairs is solved to the end whatever the time limit,
+    and one of more than 50,000 gets the heuristic alone.
 
+    Parameters
+    ----------
+    market : Instance or Poset
+    seed : int
+        It fixes the result of a run that finishes.
+    time_limit : float or None
+        Seconds, after which the largest matching so far is taken.
+    progress : callable, optional
+        Gets the best size so far, and the bound.
+
+    Returns
+    -------
+    Largest
+
+    Examples
+    --------
     >>> largest(Instance({"a": [["x", "y"]], "b": ["x"]}, {"x": ["a", "b"], "y": ["a"]})).matching.pairs
     [('a', 'y'), ('b', 'x')]
     """
-    clock, seed, market = Clock(time_limit, progress), whole("seed", seed), market_of(market)
-    best = drawn = deferred_acceptance(market)
-    rounds = placing.rounds(market, seed)
-    exact, stale = weak.Best(None, _most_pairs(market) if market.tied else len(drawn)), 0
-    if len(market.left.choices) <= weak.SMALL:
+    clock = Clock(time_limit, progress)
+    market = market_of(market)
+    if len(market.left.choices) <= weak_stability.SMALL:
         clock.deadline = math.inf
-
-    def check() -> None:
-        clock.tick(max(len(best), 0 if exact.held is None else exact.held.sum()), int(exact.bound))
-
-    def meanwhile() -> None:
-        """While CP-SAT has one core, the heuristic goes on with the other."""
-        nonlocal best
-        best = max(best, next(rounds), key=len)
-        check()
-
+    search = _Search(market, whole("seed", seed), clock)
     with clock.running():
-        endless = len(market.left.choices) > weak.LARGE and clock.deadline < math.inf
-        while len(best) < exact.bound and (stale < PATIENCE or endless):
-            size = len(best)
-            meanwhile()
-            stale = 0 if len(best) > size else stale + 1
-        if len(start := best) < exact.bound:
-            gain = np.ones(len(market.left.choices), int)
-            weak.improve(exact, board(start), gain, check, math.inf, seed=seed, waiting=meanwhile)
-            best = best if exact.held is None else start  # a run that finishes must not depend on its timing
-    best = max(best, exact.matching(market) or best, key=len)
-    return Largest(stabilised(market, best), int(exact.bound), len(drawn), clock.stopped)
+        search.run()
+    matching = stabilised(market, search.best())
+    bound = int(search.exact.bound)
+    return Largest(matching, bound, search.drawn, clock.stopped if len(matching) < bound else None)
+
+
+class _Search:
+    """The heuristic and CP-SAT, with what each has found."""
+
+    def __init__(self, market: Instance, seed: int, clock: Clock) -> None:
+        self.market = market
+        self.seed = seed
+        self.clock = clock
+        self.found = deferred_acceptance(market)
+        self.drawn = len(self.found)
+        self.exact = weak_stability.Best(bound=_most_pairs(market) if market.tied else self.drawn)
+        self.rounds = placing.rounds(market, seed, self._check_within_round)
+        self.slices = 0
+
+    def run(self) -> None:
+        too_large = len(self.market.left.choices) > weak_stability.LARGE
+        has_limit = self.clock.deadline < math.inf
+        self._repeat_heuristic(math.inf if too_large and has_limit else PATIENCE)
+        if len(self.found) < self.exact.bound and not too_large:
+            self._prove()
+
+    def best(self) -> Matching:
+        solved = self.exact.matching(self.market)
+        return self.found if solved is None else max(self.found, solved, key=len)
+
+    def _repeat_heuristic(self, patience: float) -> None:
+        stale = 0
+        while len(self.found) < self.exact.bound and stale < patience:
+            size = len(self.found)
+            self._one_round()
+            stale = 0 if len(self.found) > size else stale + 1
+
+    def _prove(self) -> None:
+        """While CP-SAT has one core, the heuristic goes on with the other."""
+        start = self.found
+        model = weak_stability.Model(board_of(start), self._check)
+        model.maximise(np.ones(len(self.market.left.choices), int))
+        if model.solve(self.exact, weak_stability.FULL, self._one_round, seed=self.seed):
+            self.found = start  # a run that finishes must not depend on its timing
+
+    def _one_round(self) -> None:
+        self.found = max(self.found, next(self.rounds), key=len)
+        self._check()
+
+    def _check_within_round(self) -> None:
+        self.slices += 1
+        if self.slices > FREE_SLICES:
+            self._check()
+
+    def _check(self) -> None:
+        solved = 0 if self.exact.held is None else int(self.exact.held.sum())
+        self.clock.tick(max(len(self.found), solved), int(self.exact.bound))
 
 
 def _most_pairs(market: Instance) -> int:
     """The size of the largest matching, stable or not: a maximum flow."""
     from ortools.graph.python import max_flow
 
-    flow, left, right = max_flow.SimpleMaxFlow(), market.left, market.right
-    men, women = 2 + np.arange(len(left)), 2 + len(left) + np.arange(len(right))
-    flow.add_arcs_with_capacity(np.zeros_like(men), men, left.capacity)
-    flow.add_arcs_with_capacity(men[left.owners()], women[left.choices], np.ones(len(left.choices), int))
-    flow.add_arcs_with_capacity(women, np.ones_like(women), right.capacity)
-    flow.solve(0, 1)
+    left, right = market.left, market.right
+    source, sink = 0, 1
+    lefts = 2 + np.arange(len(left))
+    rights = 2 + len(left) + np.arange(len(right))
+    flow = max_flow.SimpleMaxFlow()
+    flow.add_arcs_with_capacity(np.full_like(lefts, source), lefts, left.capacity)
+    flow.add_arcs_with_capacity(lefts[left.owners()], rights[left.choices], np.ones(len(left.choices), int))
+    flow.add_arcs_with_capacity(rights, np.full_like(rights, sink), right.capacity)
+    flow.solve(source, sink)
     return int(flow.optimal_flow())

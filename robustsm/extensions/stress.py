@@ -1,117 +1,224 @@
 """A repair for every pair, fixed or not, after an event that changes the market. This extends the paper."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
 from ..display import Shown, Table, cell, count
 from ..errors import one_of
-from ..lattice.closure import closest
-from ..lattice.poset import Poset, drawn_for, rotation_poset
+from ..lattice.poset import Poset, market_of
 from ..market.instance import Instance, Pair
-from ..market.matching import Matching, Move, moves, named
-from ..runtime.clock import Clock, Progress
-from ..runtime.jit import Array
-from . import chains
-from . import weak_stability as weak
+from ..market.matching import Matching, Move, moves, named, stabilised
+from ..market.side import Name
+from ..runtime.clock import Clock, Progress, stopped_lines
+from .board import Board
+from .repairs import EXACT_MOVES, Case, Repairer
 
 EVENTS = {"break": "break-up", "withdraw": "withdrawal"}
-MODEST = 600  # acceptable pairs, up to which CP-SAT looks at each repair that is not yet proven
+MENDED, LOSES, NOT_FOUND, NOT_REACHED = OUTCOMES = "mended", "loses a place", "no repair found", "not reached"
+NAMED_LOSERS = 5  # in a summary
 
 
-@dataclass(repr=False, eq=False)
 class Mending(Shown):
-    """The repair of one event: `unplaced` left members end with fewer partners, and `moved` other pairs are lost.
+    """The best repair found for one event. A `Stress` has one for each pair.
 
-    `proven` says that no repair is better. Both numbers are None if the run ended before this row.
+    Attributes
+    ----------
+    pair : tuple
+        The pair that breaks, or whose left member withdraws.
+    outcome : str
+        "mended" if everybody keeps a place; "loses a place" if it is proven that somebody cannot; "no repair found"
+        if the repair leaves somebody out, but another might not; "not reached" if the run ended before this row.
+    unplaced, moved : int or None
+        How many left members end with fewer partners, and how many other pairs end. None if not reached.
+    proven : bool
+        Whether no repair is better.
+
+    Examples
+    --------
+    >>> market = Instance({"a": ["x"], "b": ["x"]}, {"x": ["a", "b"]})
+    >>> row = stress(market, [("a", "x")]).rows[0]
+    >>> row.outcome, row.losers, row.matching.pairs
+    ('loses a place', ['a'], [('b', 'x')])
     """
 
-    pair: Pair
-    _report: "Stress"
-    _ended: Array  # the pairs that the event ends, and those that begin or end in all, as entries of the board
-    _changed: Array
-    unplaced: int | None = None
-    moved: int | None = None
-    proven: bool = False
+    def __init__(self, pair: Pair, report: "Stress", case: Case) -> None:
+        self.pair = pair
+        self._report = report
+        self._case = case
+
+    @property
+    def unplaced(self) -> int | None:
+        return None if self._case.best is None else self._case.cost[0]
+
+    @property
+    def moved(self) -> int | None:
+        return None if self._case.best is None else self._case.cost[1]
+
+    @property
+    def proven(self) -> bool:
+        return self._case.proven
+
+    @property
+    def loss_proven(self) -> bool:
+        """Whether it is proven that every repair leaves somebody with fewer partners."""
+        return self._case.least_unplaced > 0
+
+    @property
+    def outcome(self) -> str:
+        if self.unplaced is None:
+            return NOT_REACHED
+        if self.unplaced == 0:
+            return MENDED
+        return LOSES if self.loss_proven else NOT_FOUND
 
     @property
     def status(self) -> str:
-        return "not reached" if self.moved is None else "proven best" if self.proven else "best found"
+        """How sure the repair is: "proven best", "best found" or "not reached"."""
+        if self.moved is None:
+            return NOT_REACHED
+        return "proven best" if self.proven else "best found"
 
     @property
     def matching(self) -> Matching | None:
         """The repaired matching. It is weakly stable once the pair, or the member, is out of the market."""
-        b, market = self._report.board, self._report.matching.market
-        pairs = np.setxor1d(np.flatnonzero(b.was_held[: len(b.held) // 2]), self._changed)
-        return None if self.moved is None else Matching(market, *b.ends(pairs))
+        if self._case.best is None:
+            return None
+        board = self._report.board
+        pairs = np.setxor1d(np.flatnonzero(board.was_held[: board.pairs]), self._case.best.pairs)
+        return Matching(self._report.matching.market, *board.ends(pairs))
 
     @property
     def moves(self) -> list[Move]:
         """Who moves where, the pair's own left member included."""
-        b, market, changed = self._report.board, self._report.matching.market, self._changed
-        return moves(*(named(market, *b.ends(changed[b.was_held[changed] == held])) for held in (True, False)))
+        if self._case.best is None:
+            return []
+        board, market = self._report.board, self._report.matching.market
+        changed = self._case.best.pairs
+        ends = board.was_held[changed]
+        return moves(named(market, *board.ends(changed[ends])), named(market, *board.ends(changed[~ends])))
 
     @property
-    def losers(self) -> list[object]:
-        """The names of the `unplaced`."""
-        gone = self.pair[:1] if self._report.event == "withdraw" else ()
-        return [who for who, old, new in self.moves if len(old) > len(new) and who not in gone] if self.unplaced else []
+    def losers(self) -> list[Name]:
+        """Whom this repair leaves with fewer partners. Unless `loss_proven`, a better one may place them."""
+        best = self._case.best
+        if best is None or best.unplaced == 0:
+            return []
+        return [self._report.matching.market.left.names[best.loser]]
 
     def sentence(self) -> str:
+        """The event and its outcome. It names somebody as losing a place only if a loss is proven."""
         event = f"{cell(self.pair)} breaks" if self._report.event == "break" else f"{cell(self.pair[0])} withdraws"
         if self.moved is None:
             return f"If {event}: not reached."
-        return f"If {event}: {self.unplaced:,} unplaced and {count(self.moved, 'other pair')} moved, {self.status}."
+        if self.outcome == NOT_FOUND:
+            return f"If {event}: no repair was found that places everybody, though there may be one."
+        who = f"{cell(self.losers)} loses a place" if self.losers else "everybody keeps a place"
+        others = {0: "no other pair moves", 1: "1 other pair moves"}.get(self.moved, f"{self.moved:,} other pairs move")
+        return f"If {event}: {who} and {others} ({self.status})."
 
     def table(self) -> Table:
-        return Table(Move._fields, self.moves, [self.sentence()])
+        return Table(Move._fields, [] if self.outcome == NOT_FOUND else self.moves, [self.sentence()])
 
 
 class Stress(Shown):
-    """What `stress` found: `rows` follows `matching.pairs`. `stopped` is None, "time limit" or "interrupt"."""
+    """What `stress` found.
 
-    def __init__(self, matching: Matching, event: str) -> None:
-        self.matching, self.event, self.board = matching, event, chains.board(matching)
-        self.stopped: str | None = None
-        pairs = matching.entries(matching.market)
-        first = np.arange(len(pairs)) if event == "break" else np.searchsorted(matching.left, matching.left)
-        last = first + 1 if event == "break" else np.searchsorted(matching.left, matching.left, "right")
-        self.rows = [Mending(pair, self, pairs[i:j], pairs[:0]) for pair, i, j in zip(matching, first, last)]
+    Attributes
+    ----------
+    matching : Matching
+        The matching that was tested.
+    event : "break" or "withdraw"
+    rows : list of Mending
+        One for each pair, in the order of `matching.pairs`.
+    stopped : None, "time limit" or "interrupt"
+
+    Examples
+    --------
+    >>> market = Instance({"a": ["x", "y"], "b": ["y"]}, {"x": ["a"], "y": ["b", "a"]})
+    >>> report = stress(market, [("a", "x"), ("b", "y")])
+    >>> report.counts["loses a place"], report.fragile
+    (2, [('a', 'x'), ('b', 'y')])
+    """
+
+    def __init__(self, matching: Matching, event: str, board: Board, cases: list[Case], stopped: str | None) -> None:
+        self.matching = matching
+        self.event = event
+        self.board = board
+        self.stopped = stopped
+        self.rows = [Mending(pair, self, case) for pair, case in zip(matching, cases)]
 
     @cached_property
     def ranked(self) -> list[Mending]:
-        """The rows that have a repair, worst first."""
-        return sorted((r for r in self.rows if r.moved is not None), key=lambda r: (r.unplaced, r.moved), reverse=True)
+        """The rows that were reached, worst first."""
+        reached = [row for row in self.rows if row.moved is not None]
+        return sorted(reached, key=lambda row: (row.loss_proven, row.unplaced, row.moved), reverse=True)
 
     @cached_property
-    def _losers(self) -> Counter[object]:
-        """How often each is unplaced. That takes the moves of every such row, and a command asks several times."""
-        return Counter(who for row in self.ranked for who in row.losers)
+    def counts(self) -> dict[str, int]:
+        """How many rows have each outcome."""
+        found = Counter(row.outcome for row in self.rows)
+        return {outcome: found[outcome] for outcome in OUTCOMES}
+
+    @property
+    def fragile(self) -> list[Pair]:
+        """The pairs with no repair that places everybody and moves at most two others. Exact unless `stopped`."""
+        return [row.pair for row in self.rows if row._case.cost > (0, EXACT_MOVES)]
 
     def summary(self) -> list[str]:
-        """The findings in words."""
-        mended = Counter(min(row.moved or 0, 3) for row in self.ranked if not row.unplaced)
-        losers = self._losers
-        missed, events = len(self.rows) - len(self.ranked), count(len(self.rows), EVENTS[self.event])
+        """The findings, in sentences."""
+        events = count(len(self.rows), EVENTS[self.event])
         lines = [
             f"Stress test of {events}, one at a time. It changes the market, so these numbers are not the paper's b.",
-            f"Mended with nobody unplaced: {mended.total():,}. Nobody else moves in {mended[0]:,}, one other pair in "
-            f"{mended[1]:,}, two in {mended[2]:,}, and more in {mended[3]:,}.",
-            f"Somebody loses a place in {len(self.ranked) - mended.total():,}."
-            + f" Most often: {cell([f'{cell(who)} (in {n:,})' for who, n in losers.most_common(5)])}." * bool(losers),
-            *(f"The worst. {row.sentence()}" for row in self.ranked[:1]),
-            f"Repairs proven best: {sum(row.proven for row in self.rows):,} of {len(self.ranked):,}.",
+            self._mended_line(),
         ]
-        return lines + [f"Stopped by {self.stopped}, with {count(missed, 'row')} not reached."] * bool(self.stopped)
+        if self.counts[LOSES]:
+            lines.append(self._losers_line())
+        if self.counts[NOT_FOUND]:
+            lines.append(
+                f"For {self._events(NOT_FOUND)}, no repair was found that places everybody, though there may be one."
+            )
+        if self.counts[NOT_REACHED]:
+            lines.append(f"The run ended before it reached {self._events(NOT_REACHED)}.")
+        if self.event == "break" and self.matching.market.tied and self.fragile and not self.stopped:
+            lines.append(
+                f"Fragile pairs, which cannot be mended by moving two others or fewer: {len(self.fragile):,}. "
+                "`harden` looks for a matching with fewer of them."
+            )
+        if self.ranked:
+            lines.append(f"The worst case. {self.ranked[0].sentence()}")
+            lines.append(f"Repairs proven best: {sum(row.proven for row in self.rows):,} of {len(self.ranked):,}.")
+        return lines + stopped_lines(self.stopped)
+
+    def _events(self, outcome: str) -> str:
+        return count(self.counts[outcome], EVENTS[self.event])
+
+    def _mended_line(self) -> str:
+        if not self.counts[MENDED]:
+            return f"No {EVENTS[self.event]} was mended with everybody placed."
+        ways = ["without moving another pair", "by moving one other pair", "by moving two", "by moving three or more"]
+        used = Counter(min(row._case.cost[1], len(ways) - 1) for row in self.rows if row.outcome == MENDED)
+        parts = [f"{used[moved]:,} {way}" for moved, way in enumerate(ways) if used[moved]]
+        return f"{self._events(MENDED)} can be mended with everybody placed: {', '.join(parts)}."
+
+    def _losers_line(self) -> str:
+        losers = Counter(who for row in self.rows if row.loss_proven for who in row.losers)
+        names = [cell(who) if times == 1 else f"{cell(who)} ({times:,} times)" for who, times in losers.most_common()]
+        if len(names) > NAMED_LOSERS:
+            names[NAMED_LOSERS:] = [f"and {count(len(names) - NAMED_LOSERS, 'other')}"]
+        return (
+            f"After {self._events(LOSES)}, it is proven that somebody loses a place. "
+            f"In the repairs found, that is {', '.join(names)}."
+        )
 
     def table(self) -> Table:
         missed = [row for row in self.rows if row.moved is None]
-        rows = [(*row.pair, row.unplaced, row.moved, row.status) for row in self.ranked + missed]
-        sides = self.matching.market.left.title, self.matching.market.right.title
-        return Table([*sides, "unplaced", "others moved", "repair"], rows, self.summary(), limit=12)
+        rows = [(*row.pair, row.unplaced, row.moved, row.status, row.outcome) for row in self.ranked + missed]
+        market = self.matching.market
+        header = [market.left.title, market.right.title, "unplaced", "others moved", "repair", "outcome"]
+        return Table(header, rows, self.summary(), limit=12)
 
 
 def stress(
@@ -122,77 +229,72 @@ def stress(
     *,
     progress: Progress | None = None,
 ) -> Stress:
-    """For each pair of a weakly stable matching, the best repair found if it breaks or its left member withdraws.
+    """For each pair of a matching, find the best repair if the pair breaks or its left member withdraws.
 
-    A break strikes the pair from both lists. A repair is a weakly stable matching of the changed market; the best
-    leaves fewest left members with fewer partners, and then loses fewest other pairs. That is proven for strict
-    lists and for small markets. After `time_limit` seconds, the rows not reached say so.
-    `progress` is told how many rows are done, and how many there are.
+    A repair is a weakly stable matching of the changed market. The best leaves the fewest left members with fewer
+    partners, and then ends the fewest other pairs. Every row first gets some repair, and proofs come afterwards.
+    With strict lists, or up to 200 acceptable pairs, all are proven best. With ties it is always decided whether a
+    repair places everybody and moves at most two other pairs; deeper searches have a limit on their work.
 
-    >>> market = Instance({"a": [["x", "y"]], "b": [["x", "y"]]}, {"x": ["a", "b"], "y": ["a", "b"]})
+    Parameters
+    ----------
+    market : Instance or Poset
+    matching : iterable of pairs
+        A weakly stable matching.
+    event : "break" or "withdraw"
+        A break strikes the pair from both lists. In a withdrawal, its left member leaves the market.
+    time_limit : float, optional
+        Seconds, after which the rows keep the repairs found so far.
+    progress : callable, optional
+        Gets the work done and the whole work, in rows times passes over them.
+
+    Returns
+    -------
+    Stress
+
+    Raises
+    ------
+    UnstableError
+        If a pair blocks the matching.
+
+    Examples
+    --------
+    >>> market = Instance({"a": ["x", "y"], "b": ["y", "x"]}, {"x": ["b", "a"], "y": ["a", "b"]})
     >>> stress(market, [("a", "x"), ("b", "y")]).rows[0]
-    If (a, x) breaks: 0 unplaced and 1 other pair moved, proven best.
+    If (a, x) breaks: everybody keeps a place and 1 other pair moves (proven best).
     who  leaves  joins
     a    x       y
     b    y       x
     """
     one_of("event", event, EVENTS)
     clock = Clock(time_limit, progress)
-    poset, matching = drawn_for(market, matching)
-    report = Stress(matching, event)
-    fixed, rows = set(poset.pairs(poset.fixed)), report.rows
+    matching = stabilised(market_of(market), matching)
+    row_cases = _cases(matching, event)
+    cases = list(dict.fromkeys(row_cases))
+    done = 0
+
+    def check() -> None:
+        clock.tick(done, len(cases) * len(repairer.stages))
+
+    repairer = Repairer(matching, check)
     with clock.running():
-        for done, row in enumerate(rows):
-            clock.tick(done, len(rows))
-            if done and rows[done - 1]._ended[0] == row._ended[0]:  # the same member withdraws
-                rows[done] = replace(rows[done - 1], pair=row.pair)
-            else:
-                _mend(row, row.pair in fixed, partial(clock.tick, done, len(rows)))
-    report.stopped = clock.stopped
-    return report
+        for stage in repairer.stages:
+            for case in cases:
+                if not case.proven:
+                    check()
+                    repairer.advance(case, stage)
+                done += 1
+    return Stress(matching, event, repairer.board, row_cases, clock.stopped)
 
 
-def _mend(row: Mending, fixed: bool, check: Callable[[], None]) -> None:
-    """Try ever dearer methods until one gives a proof."""
-    b, ended, breaks = row._report.board, row._ended, row._report.event == "break"
-    m = b.to[b.twin[ended[0]]]
-    his, seats, best = np.arange(b.start[m], b.start[m + 1]), b.free[m], (chains.NEVER, 0)
-    gone, b.was_free[m] = (ended, seats) if breaks else (his, chains.NEVER)  # whoever leaves is not unplaced
-    b.struck[gone] = b.struck[b.twin[gone]] = True
-    # Unless a place on the list has an empty seat, somebody must make room.
-    least = len(ended) + (breaks and not b.free[b.to[his[his != ended[0]]]].any())
-    for (unplaced, lost, changed), proof in _attempts(row._report.matching, b, ended, breaks, fixed, check):
-        if (unplaced, lost) < best:
-            best, row._changed = (unplaced, lost), np.array(changed, np.int32)
-            row.unplaced, row.moved = unplaced, lost - len(ended)
-        if unplaced < chains.NEVER and (proof or best == (0, least)):
-            row.proven = True
-            break
-    b.struck[gone], b.struck[b.twin[gone]], b.was_free[m] = False, False, seats
-
-
-def _attempts(
-    old: Matching, b: chains.Board, ended: Array, breaks: bool, fixed: bool, check: Callable[[], None]
-) -> Iterator[tuple[chains.Attempt, bool]]:
-    """Checked repairs, each with whether none can be better. docs/ties.md has the arguments."""
-    m, w, tied = b.to[b.twin[ended[0]]], b.to[ended[0]], old.market.tied
-    seekers, attempt = np.append(m, ended[:0] if breaks else b.to[ended]), partial(_to_the_end, b)
-    yield (down := attempt(ended, np.append(seekers, w))), not (tied or breaks)
-    if breaks:
-        yield (up := attempt(ended, np.array([w, m]))), not tied and set(up[2]) == set(down[2])
-    for downhill in (False, True) * tied:
-        short = chains.along_ties(b, ended, seekers, downhill)
-        yield short, not breaks and short[:2] == (0, 2) and len(ended) == 1
-    held, nobody = b.held[: len(b.held) // 2], ended[:0]
-    if breaks and not (tied and fixed):
-        new = closest(rotation_poset(old.market.striking(ended[0])), old.left, old.right)
-        yield attempt(np.setxor1d(np.flatnonzero(held), new.entries(old.market), True), nobody), not tied
-    if len(held) <= MODEST:
-        best = weak.improve(weak.Best(), b, held.astype(int), check, work=0.05, penalty=len(old) + 1)
-        if best.held is not None:
-            exact = attempt(np.flatnonzero(held != best.held), nobody)
-            yield exact, len(old) - exact[1] - (len(old) + 1) * exact[0] == best.bound
-
-
-def _to_the_end(b: chains.Board, pairs: Array, seekers: Array) -> chains.Attempt:
-    return chains.attempt(b, pairs, seekers, chains.NEVER)
+def _cases(matching: Matching, event: str) -> list[Case]:
+    """The event of each pair. The pairs of one member who withdraws share theirs."""
+    pairs = matching.entries(matching.market)
+    if event == "break":
+        return [Case(pairs[k : k + 1]) for k in range(len(pairs))]
+    members, firsts, partners = np.unique(matching.left, return_index=True, return_counts=True)
+    cases = []
+    for member, first, number in zip(members.tolist(), firsts.tolist(), partners.tolist()):
+        case = Case(pairs[first : first + number], leaver=member)
+        cases.extend([case] * number)
+    return cases

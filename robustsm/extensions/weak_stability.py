@@ -1,9 +1,10 @@
 """The weakly stable matchings of a market as a CP-SAT model, for `largest`, `rematch` and `stress`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -11,13 +12,19 @@ from ..market.instance import Instance
 from ..market.matching import Matching
 from ..runtime.jit import Array
 from ..solvers.sat import PLAIN, run, seeded
-from .chains import Board
+from .board import Board
 
 Check = Callable[[], None]
 SMALL = 200  # acceptable pairs, up to which a search has no limit on its work and so ends in a proof
 LARGE = 50_000  # and beyond which it is not tried
-# Unsatisfiable cores prove one repair fastest, but give nothing before the end; else the clauses' relaxation does.
-CORES, RELAXATION = PLAIN | {"optimize_with_core": True}, PLAIN | {"linearization_level": 2}
+
+# Presolve removes the many pairs that no stable matching holds, and the clauses' linear relaxation gives the bound.
+FULL = {"linearization_level": 2, "symmetry_level": 0}
+# Where the answer is near the hint, presolve costs more than it saves.
+RELAXATION = PLAIN | {"linearization_level": 2}
+# Unsatisfiable cores prove one repair fastest, but give nothing before the end.
+CORES = PLAIN | {"optimize_with_core": True}
+CORES_WORK = 0.05  # in CP-SAT's deterministic seconds
 
 
 @dataclass
@@ -28,65 +35,102 @@ class Best:
     bound: float = math.inf
 
     def matching(self, market: Instance) -> Matching | None:
-        held = self.held
-        return None if held is None else Matching(market, market.left.owners()[held], market.left.choices[held])
+        """The pairs as a matching, if there are any yet."""
+        if self.held is None:
+            return None
+        return Matching(market, market.left.owners()[self.held], market.left.choices[self.held])
 
 
-def improve(
-    best: Best,
-    b: Board,
-    gain: Array,
-    check: Check,
-    work: float,
-    penalty: int = 0,
-    seed: int = 0,
-    waiting: Check | None = None,
-) -> Best:
-    """Maximise the pairs' total gain, less a penalty for each left member who ends with fewer than on the board.
+class Model:
+    """A Boolean for each pair, and one for each tie that says "its owner is full without going further down".
 
-    Each tie has a Boolean, "its owner is full without going further down". A pair that is not held needs that
-    of one of its ends. The model is linear in the lists. `work` is in CP-SAT's deterministic seconds.
-    While CP-SAT searches, `waiting` is called in place of `check`.
+    A pair that is not held needs the Boolean of its tie on one of its two lists. So the model is linear in the
+    lists. The matching on the board is the hint, and struck pairs are left out. `check` is called while it is built.
     """
-    from ortools.sat.python import cp_model
 
-    if len(gain) > LARGE:
-        return best
-    model, total = cp_model.CpModel(), cp_model.LinearExpr.sum
-    x, full, unplaced = [model.new_int_var(0, int(not struck), "") for struck in b.struck[: len(gain)]], {}, []
-    held = x + [x[k] for k in b.twin[len(x) :]]
-    for v, row in enumerate(map(range, b.start, b.start[1:])):
-        check()
-        load, had, last = total(held[row.start : row.stop]), int(b.held[row].sum()), None
-        for tie, entries in groupby(row, b.tie.__getitem__):
-            full[tie] = model.new_bool_var("")
-            model.add_hint(full[tie], bool(b.free[v] == 0 and b.limit[v] <= tie))
-            if last is not None:
-                model.add_bool_and([full[tie], *(~held[k] for k in entries)]).only_enforce_if(last)
-            last = full[tie]
-        if last is not None:
-            seats = min(had + int(b.free[v]), len(row) + 1)
-            model.add(load <= seats)
-            model.add(load >= seats * last)
-        if penalty and v < b.lefts and b.free[v] == b.was_free[v]:
-            unplaced.append(model.new_bool_var(""))
-            model.add(load >= had).only_enforce_if(~unplaced[-1])
-    for k in np.flatnonzero(~b.struck[: len(x)]):
-        model.add_bool_or(x[k], full[b.tie[k]], full[b.tie[b.twin[k]]])
-        model.add_hint(x[k], bool(b.held[k]))
-    model.maximize(cp_model.LinearExpr.weighted_sum(x, gain.tolist()) - penalty * total(unplaced))
+    def __init__(self, board: Board, check: Check) -> None:
+        from ortools.sat.python import cp_model
 
-    class Listener(cp_model.CpSolverSolutionCallback):
-        def on_solution_callback(self) -> None:
-            best.held = np.fromiter(self.response_proto.solution, bool, len(x))
+        self.board = board
+        self.model = cp_model.CpModel()
+        self.total = cp_model.LinearExpr.sum
+        self.pairs = [self.model.new_int_var(0, 0 if struck else 1, "") for struck in board.struck[: board.pairs]]
+        self.held = self.pairs + [self.pairs[pair] for pair in board.twin[board.pairs :]]  # by entry
+        self.full_by: dict[int, Any] = {}  # by the first entry of a tie
+        for member in range(len(board.free)):
+            check()
+            self._add_member(member)
+        for pair in np.flatnonzero(~board.struck[: board.pairs]):
+            check()
+            ties = board.tie[pair], board.tie[board.twin[pair]]
+            self.model.add_bool_or(self.pairs[pair], *(self.full_by[tie] for tie in ties))
+            self.model.add_hint(self.pairs[pair], bool(board.held[pair]))
 
-    def proved(bound: float) -> None:
-        best.bound = min(best.bound, round(bound))
+    def _add_member(self, member: int) -> None:
+        board, model = self.board, self.model
+        entries = range(board.start[member], board.start[member + 1])
+        if not entries:
+            return
+        full_earlier = None
+        for tie, tied_entries in groupby(entries, board.tie.__getitem__):
+            full = self.full_by[tie] = model.new_bool_var("")
+            model.add_hint(full, bool(board.free[member] == 0 and board.limit[member] <= tie))
+            if full_earlier is not None:
+                unused = [~self.held[entry] for entry in tied_entries]
+                model.add_bool_and([full, *unused]).only_enforce_if(full_earlier)
+            full_earlier = full
+        seats = min(self._old_load(member) + int(board.free[member]), len(entries) + 1)
+        model.add(self._load(member) <= seats)
+        model.add(self._load(member) >= seats * full)
 
-    stages = [(CORES, work)] * bool(penalty) + [(RELAXATION, math.inf if len(x) <= SMALL else work)]
-    for settings, limit in stages[: 1 + (len(x) <= SMALL)]:
-        solver = seeded(seed, settings, limit, proved)
-        if run(solver, model, waiting or check, Listener()) == cp_model.OPTIMAL:
+    def _load(self, member: int) -> Any:
+        return self.total(self.held[self.board.start[member] : self.board.start[member + 1]])
+
+    def _old_load(self, member: int) -> int:
+        return int(self.board.held[self.board.entries(member)].sum())
+
+    def unplaced(self) -> Any:
+        """The number of left members who end with fewer partners than on the board, apart from one who withdraws."""
+        flags = []
+        for member in np.flatnonzero(self.board.allowed_free == self.board.free).tolist():
+            loses = self.model.new_bool_var("")
+            self.model.add(self._load(member) >= self._old_load(member)).only_enforce_if(~loses)
+            flags.append(loses)
+        return self.total(flags)
+
+    def maximise(self, gain: Array, cost: Any = 0) -> None:
+        """Aim for the greatest total gain of the pairs held, less a cost."""
+        self.model.maximize(self.total([weight * pair for weight, pair in zip(gain.tolist(), self.pairs)]) - cost)
+
+    def solve(
+        self, best: Best, settings: Mapping[str, object], waiting: Check, work: float = math.inf, seed: int = 0
+    ) -> bool:
+        """Search for `work` of CP-SAT's deterministic seconds, keeping `best` up to date. True if that proves it."""
+        from ortools.sat.python import cp_model
+
+        pairs = len(self.pairs)
+
+        class Listener(cp_model.CpSolverSolutionCallback):
+            def on_solution_callback(self) -> None:
+                best.held = np.fromiter(self.response_proto.solution, bool, pairs)
+
+        def proved(bound: float) -> None:
+            best.bound = min(best.bound, round(bound))
+
+        solver = seeded(seed, settings, work, proved)
+        finished = run(solver, self.model, waiting, Listener()) == cp_model.OPTIMAL
+        if finished:
             proved(solver.objective_value)
-            break
-    return best
+        return bool(finished)
+
+
+def best_repair(board: Board, check: Check) -> Array:
+    """The mask of a matching that leaves the fewest unplaced, and then keeps the most pairs of the board."""
+    old = board.held[: board.pairs].astype(int)
+    model = Model(board, check)
+    model.maximise(old, cost=(int(old.sum()) + 1) * model.unplaced())
+    best = Best()
+    finished = model.solve(best, CORES, check, CORES_WORK) or model.solve(best, RELAXATION, check)
+    if not finished or best.held is None:
+        raise RuntimeError("CP-SAT ended without an answer")
+    return best.held

@@ -1,8 +1,9 @@
-"""Ties, `largest` and `stress`, against brute force."""
+"""Ties, `largest`, `stress` and `harden`, against brute force."""
 
 import os
 import random
 import re
+from collections import Counter
 from functools import cache
 from itertools import islice
 
@@ -13,9 +14,13 @@ import weak_oracle as oracle
 
 import robustsm as rsm
 from robustsm import plot
-from robustsm.extensions import placing
-from robustsm.extensions import stress as stressing
+from robustsm.extensions import hardening, placing, walk
+from robustsm.extensions import repairs as repairing
 from robustsm.extensions import weak_stability as weak
+from robustsm.extensions.board import ANY, board_of
+from robustsm.extensions.bounded_search import Goal, Searcher
+from robustsm.formats.plans import contingency
+from robustsm.market.matching import as_matching
 
 pytestmark = pytest.mark.filterwarnings("ignore::robustsm.Notice")
 SEEDS = range(int(os.environ.get("ROBUSTSM_TIES_SEEDS", 80)))
@@ -125,9 +130,10 @@ def test_the_tiered_market_is_what_its_recipe_gives(root):
 
 
 def test_a_stopped_largest_has_a_true_bound(tiers, monkeypatch):
-    monkeypatch.setattr(placing, "rounds", lambda market, seed: iter([rsm.deferred_acceptance(market)]))
+    monkeypatch.setattr(placing, "rounds", lambda market, *_: iter([rsm.deferred_acceptance(market)]))
     big = rsm.largest(tiers, time_limit=0)
     assert (big.optimal, big.stopped, big.bound) == (False, "time limit", 120) and "not proven" in repr(big)
+    assert "raise time_limit" in repr(big)
 
 
 def test_a_search_that_runs_out_of_work_claims_no_proof(tiers, monkeypatch):
@@ -137,31 +143,53 @@ def test_a_search_that_runs_out_of_work_claims_no_proof(tiers, monkeypatch):
     assert not new.optimal and "not proven" in repr(new) and not any(rsm.blocking_pairs(changed, new))
 
 
-def test_rows_not_reached_say_so(example, monkeypatch):
-    mend, calls = stressing._mend, iter([True, True])
+def interrupted_after(calls, monkeypatch):
+    advance, allowed = repairing.Repairer.advance, iter([True] * calls)
 
     def interrupted(*arguments):
-        if not next(calls, False):
+        if not next(allowed, False):
             raise KeyboardInterrupt
-        mend(*arguments)
+        advance(*arguments)
 
-    monkeypatch.setattr(stressing, "_mend", interrupted)
+    monkeypatch.setattr(repairing.Repairer, "advance", interrupted)
+
+
+def test_rows_not_reached_say_so(example, monkeypatch):
+    interrupted_after(2, monkeypatch)
     report = rsm.stress(example, rsm.deferred_acceptance(example), time_limit=600)
-    assert [row.status for row in report.rows] == ["proven best"] * 2 + ["not reached"] * 5
+    assert [row.status == "not reached" for row in report.rows] == [False] * 2 + [True] * 5
     last = report.rows[-1]
     assert (last.unplaced, last.moved, last.proven, last.matching, last.moves) == (None, None, False, None, [])
-    assert "Stopped by interrupt, with 5 rows not reached" in repr(report) and "not reached" in repr(last)
+    assert "before it reached 5 break-ups" in repr(report) and "Ctrl-C" in repr(report) and "not reached" in repr(last)
 
 
-def test_the_summary_and_the_picture_count_every_row(tiers, monkeypatch):
-    monkeypatch.setattr(stressing, "MODEST", 0)
+def test_every_row_gets_a_repair_before_any_gets_a_proof(example, monkeypatch):
+    interrupted_after(7, monkeypatch)
+    report = rsm.stress(example, rsm.deferred_acceptance(example), time_limit=600)
+    assert report.stopped and {row.status for row in report.rows} == {"best found"}
+
+
+def test_only_a_proven_loss_names_anybody(monkeypatch):
+    interrupted_after(1, monkeypatch)  # after the chain, and before the search that would prove its loss
+    market = rsm.Instance({"ann": ["x"], "bob": ["x"]}, {"x": [["ann", "bob"]]})
+    report = rsm.stress(market, [("ann", "x")], time_limit=600)
+    (row,) = report.rows
+    assert (row.unplaced, row.outcome) == (1, "no repair found") and contingency.rows(report)[0][-1] is None
+    assert "loses" not in repr(report) + repr(row) and "bob" not in repr(row)
+    monkeypatch.undo()
+    report = rsm.stress(market, [("ann", "x")])
+    assert "that is ann." in repr(report) and contingency.rows(report)[0][-2:] == ("loses a place", "ann")
+
+
+def test_the_summary_and_the_picture_count_every_row(tiers):
     report = rsm.stress(tiers, rsm.deferred_acceptance(tiers))
     costs = [(row.unplaced, row.moved) for row in report.rows]
     none, one, two = (costs.count((0, moved)) for moved in range(3))
-    assert f"moves in {none}, one other pair in {one}, two in {two}," in repr(report)
-    kept, lost = ([bar.get_height() for bar in bars] for bars in plot.stress(report).axes[0].containers)
-    assert kept[:3] == [none, one, two] and sum(kept + lost) == len(costs)
-    assert (report.ranked[0].unplaced, report.ranked[0].moved) == max(costs)
+    assert f"{none} without moving another pair, {one} by moving one other pair, {two} by moving two" in repr(report)
+    mended, unknown, lost = ([bar.get_height() for bar in bars] for bars in plot.stress(report).axes[0].containers)
+    assert mended[:3] == [none, one, two] and len(report.fragile) == len(costs) - none - one - two
+    assert [sum(mended), sum(lost), sum(unknown), 0] == list(report.counts.values())
+    assert report.ranked[0].outcome == "loses a place"
 
 
 @pytest.mark.parametrize("sides", [([], []), ([[]], [[]]), ([[[0, 1]]], [[0], [0]], [0])])
@@ -169,7 +197,7 @@ def test_markets_without_a_pair(sides):
     big = rsm.largest(market := rsm.Instance(*sides))
     report = rsm.stress(market, big.matching)
     assert (big.bound, big.optimal, report.rows) == (0, True, []) and "0 break-ups" in repr(report)
-    assert plot.stress(report).axes
+    assert plot.stress(report).axes and rsm.harden(market, big.matching).optimal
 
 
 @pytest.mark.parametrize(
@@ -178,6 +206,10 @@ def test_markets_without_a_pair(sides):
         (lambda market: rsm.stress(market, [], "leave"), "event must be one of"),
         (lambda market: rsm.stress(market, []), "blocking pair"),
         (lambda market: rsm.stress(market, [], time_limit=-1), "time_limit"),
+        (lambda market: rsm.harden(market, []), "blocking pair"),
+        (lambda market: rsm.harden(market, [], moves=-1), "moves"),
+        (lambda market: rsm.rematch(market), "old_matching and matching"),
+        (lambda market: rsm.rematch(market, [], market=market), "changed_market and market"),
         (lambda market: rsm.largest(market, seed=-1), "seed"),
         (lambda market: rsm.largest(market.preferences()), "expected an Instance"),
     ],
@@ -208,7 +240,9 @@ def checked_rows(event):
             new, options = frozenset(row.matching), repairs(seed, event, row.pair)
             assert new in options and new == replayed(old, row.moves)
             assert (row.unplaced, row.moved) == oracle.cost(old, new, event, row.pair)
-            assert len(row.losers) == row.unplaced
+            had, has = ([m for m, _ in matching] for matching in (old, new))
+            fewer = {m for m in had if has.count(m) < had.count(m) and (event == "break" or m != row.pair[0])}
+            assert set(row.losers) == fewer
             yield row, min(oracle.cost(old, option, event, row.pair) for option in options)
 
 
@@ -218,12 +252,135 @@ def test_stress_proves_the_best_repair_in_small_markets(event):
         assert row.proven and (row.unplaced, row.moved) == best
 
 
+@pytest.mark.parametrize("steps", [0, 1, 40])
 @pytest.mark.parametrize("event", EVENTS)
-def test_the_methods_for_large_markets_claim_no_false_proof(event, monkeypatch):
-    monkeypatch.setattr(stressing, "MODEST", 0)
-    rows = [(row.proven, (row.unplaced, row.moved) == best) for row, best in checked_rows(event)]
-    assert (True, False) not in rows and (False, True) in rows
-    assert sum(best for _, best in rows) > 0.8 * len(rows)
+def test_the_methods_for_large_markets_claim_no_false_proof(event, steps, monkeypatch):
+    monkeypatch.setattr(weak, "SMALL", 0)
+    monkeypatch.setattr(repairing, "STEPS_PER_PAIR", steps)
+    for row, best in checked_rows(event):
+        assert best[0] or not row.loss_proven
+        if row.proven or best <= (0, 2) or steps == 40:
+            assert row.proven and (row.unplaced, row.moved) == best
+
+
+@pytest.mark.parametrize("event", EVENTS)
+def test_cp_sat_settles_what_the_search_leaves(event, monkeypatch):
+    monkeypatch.setattr(repairing, "EXACT_MOVES", -1)
+    monkeypatch.setattr(repairing, "STEPS_PER_PAIR", 0)
+    for row, best in islice(checked_rows(event), len(SEEDS)):
+        assert row.proven and (row.unplaced, row.moved) == best and row.loss_proven == bool(best[0])
+
+
+@pytest.mark.parametrize("one_may_lose", [False, True])
+def test_the_bounded_search_decides_every_depth(one_may_lose, monkeypatch):
+    monkeypatch.setattr("robustsm.extensions.bounded_search.SLICE", 3)  # so that it often pauses and goes on
+    for seed in SEEDS:
+        _, market, stable = case(seed)
+        old = random.Random(seed).choice(stable)
+        matching = as_matching(market, old)
+        board = board_of(matching)
+        searcher = Searcher(board, lambda: None)
+        for pair, broken in zip(matching, matching.entries(market)[:, None]):
+            costs = [oracle.cost(old, option, "break", pair) for option in repairs(seed, "break", pair)]
+            for moved in 0, 1, 2, 3, ANY:
+                with board.without(broken):
+                    answer = searcher.run(broken, Goal(1 + moved, one_may_lose, shuffle=seed))
+                exists = any(unplaced <= one_may_lose and others <= moved for unplaced, others in costs)
+                assert (answer.change is not None, answer.impossible) == (exists, not exists)
+                assert (board.held == board.was_held).all() and not searcher.stack.locked.any()
+
+
+def fragile_pairs(seed, matching, moves):
+    def least(pair):
+        return min(oracle.cost(matching, option, "break", pair) for option in repairs(seed, "break", pair))
+
+    return [pair for pair in sorted(matching) if least(pair) > (0, moves)]
+
+
+def keeps_everybody(old, new):
+    had, has = Counter(m for m, _ in old), Counter(m for m, _ in new)
+    return had <= has
+
+
+@pytest.mark.parametrize("moves", [0, 1, 2])
+def test_harden_counts_truly_and_nearly_always_finds_the_least(moves):
+    improvable = least_found = 0
+    for seed in SEEDS:
+        _, market, stable = case(seed)
+        old = max(stable, key=lambda matching: len(fragile_pairs(seed, matching, moves)))
+        hard = rsm.harden(market, old, moves, seed, time_limit=None)
+        new = frozenset(hard.matching)
+        assert new in stable and keeps_everybody(old, new) and new == replayed(old, hard.moves)
+        assert sorted(hard.fragile_before) == fragile_pairs(seed, old, moves)
+        assert sorted(hard.fragile) == fragile_pairs(seed, new, moves)
+        assert hard.optimal == (not hard.fragile) and (new == old or len(hard.fragile) < hard.before)
+        least = min(len(fragile_pairs(seed, other, moves)) for other in stable if keeps_everybody(old, other))
+        if least < hard.before:
+            improvable += 1
+            least_found += len(hard.fragile) == least
+    assert improvable and least_found >= 0.9 * improvable
+
+
+@pytest.mark.parametrize("remembered", [3, walk.REMEMBERED])
+def test_the_walk_never_takes_a_fragile_pair_for_safe(tiers, remembered, monkeypatch):
+    monkeypatch.setattr(walk, "REMEMBERED", remembered)
+    steps = walk.Walk(rsm.deferred_acceptance(tiers), 2, 0, lambda: None)
+    steps.count()
+    for _ in range(10):
+        for _ in range(30):
+            steps.step()
+        exact = walk.Walk(rsm.Matching(tiers, *steps.board.ends(steps.board.held_pairs())), 2, 0, lambda: None)
+        exact.count()
+        assert exact.fragile <= steps.fragile
+
+
+def test_harden_reports_ranks_and_is_fixed_by_its_seed(tiers, monkeypatch):
+    monkeypatch.setattr(hardening, "PATIENCE", 0.5)
+    start = rsm.deferred_acceptance(tiers)
+    hard = rsm.harden(tiers, start, time_limit=None)
+    assert hard.matching == rsm.harden(tiers, start, time_limit=None).matching
+    assert len(hard.fragile) < hard.before and set(hard.fragile) == set(rsm.stress(tiers, hard.matching).fragile)
+    for k, side in enumerate(["left", "right"]):
+        lists = tiers.preferences(ties=True)[k]
+        level = oracle.levels([[tie if isinstance(tie, list) else [tie] for tie in row] for row in lists.values()])
+        level = dict(zip(lists, level))
+        means = [np.mean([1 + level[pair[k]][pair[1 - k]] for pair in one]) for one in (start, hard.matching)]
+        assert hard.mean_ranks[side] == pytest.approx(means)
+    before, after = ([bar.get_width() for bar in ax.patches] for ax in plot.hardening(hard).axes)
+    assert (sum(before[3:]), sum(after[3:]), sum(after)) == (hard.before, len(hard.fragile), len(hard.matching))
+
+
+def test_harden_without_time_claims_nothing(tiers):
+    start = rsm.deferred_acceptance(tiers)
+    hard = rsm.harden(tiers, start, time_limit=0)
+    assert (hard.matching, hard.undecided, hard.stopped, hard.optimal) == (start, len(start), "time limit", False)
+    assert "may be too high" in repr(hard) and "raise time_limit" in repr(hard)
+
+
+def test_an_interrupted_harden_keeps_its_best_and_counts_it(tiers, monkeypatch):
+    step, allowed = walk.Walk.step, iter([True] * 300)
+
+    def interrupted(self):
+        if not next(allowed, False):
+            raise KeyboardInterrupt
+        step(self)
+
+    monkeypatch.setattr(walk.Walk, "step", interrupted)
+    monkeypatch.setattr(hardening, "GRACE", 600)
+    hard = rsm.harden(tiers, rsm.deferred_acceptance(tiers), time_limit=600)
+    assert hard.stopped == "interrupt" and len(hard.fragile) < hard.before
+    assert set(hard.fragile) == set(rsm.stress(tiers, hard.matching).fragile)
+
+
+def test_harden_takes_no_step_if_nothing_is_fragile(monkeypatch):
+    monkeypatch.delattr(walk.Walk, "step")
+    hard = rsm.harden(rsm.Instance([[0, 1]], [[0], [0]]), [(0, 0)])
+    assert (hard.optimal, hard.stopped, hard.moves) == (True, None, [])
+
+
+def test_rematch_takes_both_names_of_its_arguments(example):
+    old = rsm.deferred_acceptance(example)
+    assert rsm.rematch(market=example, matching=old) == rsm.rematch(changed_market=example, old_matching=old) == old
 
 
 def strict_markets():
