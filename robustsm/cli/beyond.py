@@ -15,6 +15,7 @@ from .terminal import progress
 
 
 def rematch(args: Namespace, outcome: Outcome) -> None:
+    """Find the stable matching of the changed market that keeps the most pairs of --matching."""
     given = load(args, outcome, departed=True)
     poset = steps.draw(given, args, outcome)
     old = given.pairs or []
@@ -35,6 +36,7 @@ def rematch(args: Namespace, outcome: Outcome) -> None:
 
 
 def largest(args: Namespace, outcome: Outcome) -> None:
+    """Break the ties so that the most are placed."""
     given = load(args, outcome)
     found = steps.place_most(given.market, args.seed, args.time_limit, outcome)
     report = repair.verify(found.market, found.matching)
@@ -51,6 +53,7 @@ def _robustness(report: repair.Report, outcome: Outcome) -> None:
 
 
 def stress(args: Namespace, outcome: Outcome) -> None:
+    """Repair every pair of a matching, one event at a time."""
     given = load(args, outcome)
     report = stressed(steps.draw(given, args, outcome), given, args, outcome)
     outcome.lines += [*report.summary(), *report.matching.left_over(), replace(report.table(), lines=[])]

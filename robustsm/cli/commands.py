@@ -3,13 +3,13 @@
 import math
 from argparse import Namespace
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..extensions import fairness
 from ..formats.plans.plan import finite
-from ..lattice.poset import Poset
 from ..runtime.clock import Clock
 from ..solvers.search import Result
 from ..supermatch import repair
@@ -21,20 +21,29 @@ from .outcome import Outcome
 from .terminal import progress
 
 
+class _Appraisal(NamedTuple):
+    """Reports on the matching that was found, and on the two that deferred acceptance gives."""
+
+    found: Report
+    left_optimal: Report
+    right_optimal: Report
+
+
 def solve(args: Namespace, outcome: Outcome) -> None:
+    """Find the most robust stable matching, and compare it with the best for each side."""
     given = load(args, outcome)
     poset = steps.draw(given, args, outcome)
     clock = Clock(args.time_limit)
     options = {} if args.presolve is None else {"presolve": args.presolve}
     result = steps.search(poset, args, outcome, args.method, args.a, **options)
-    reports = _appraise(result, clock)
+    appraisal = _appraise(result, clock)
     outcome.note_stop(clock.stopped)
 
-    report = reports.pop("found") if reports else repair.verify(poset, result.matching)
+    report = appraisal.found if appraisal else repair.verify(poset, result.matching)
     steps.describe(report, outcome)
     outcome.record(result, "a", "b", "optimal", "bound", "method")
-    if reports:
-        _compare(poset, reports, outcome)
+    if appraisal:
+        _compare(appraisal, outcome)
         outcome.lines += report.details()
     else:
         outcome.data |= {"side_optimal": None, "worst": None}
@@ -42,39 +51,32 @@ def solve(args: Namespace, outcome: Outcome) -> None:
     steps.conclude(report, given, args, outcome)
 
 
-def _appraise(result: Result, clock: Clock) -> dict[str, Report]:
-    """Reports on the matching that was "found", and on the best for the "left" and for the "right" side.
-
-    For a > 1 these can take as long as the search. Without the time for all three, there are none.
-    """
+def _appraise(result: Result, clock: Clock) -> _Appraisal | None:
+    """The three reports, if there is time for them. For a > 1 they can take as long as the search."""
     poset = result.poset
     takes_long = result.a > 1 and not repair.vacuous(poset, result.a)
     if takes_long and result.stopped:
-        return {}
-    subsets = {
-        "found": poset.locate(result.matching),
-        "left": np.zeros(len(poset), bool),
-        "right": np.ones(len(poset), bool),
-    }
-    reports = {}
+        return None
+    no_rotation = np.zeros(len(poset), bool)
+    reports = []
     with progress("Comparing"), clock.running(partial=True):
-        for key, subset in subsets.items():
+        for subset in poset.locate(result.matching), no_rotation, ~no_rotation:
             if not clock.stopped:
-                reports[key] = Report(poset, subset, result.a, clock)
-    return {} if clock.stopped else reports
+                reports.append(Report(poset, subset, result.a, clock))
+    return None if clock.stopped else _Appraisal(*reports)
 
 
-def _compare(poset: Poset, side_optimal: dict[str, Report], outcome: Outcome) -> None:
-    """Set b beside that of the two matchings which deferred acceptance gives."""
+def _compare(appraisal: _Appraisal, outcome: Outcome) -> None:
+    found, left, right = appraisal
     outcome.data["side_optimal"] = {
-        key: {"b": finite(report.b), "b_infinite": report.b == math.inf} for key, report in side_optimal.items()
+        "left": {"b": finite(left.b), "b_infinite": left.b == math.inf},
+        "right": {"b": finite(right.b), "b_infinite": right.b == math.inf},
     }
-    left = side_optimal["left"]
-    right = side_optimal["right"]
-    if not repair.vacuous(poset, left.a):
+    market = found.poset.market
+    if not repair.vacuous(found.poset, found.a):
         outcome.lines.append(
-            f"For comparison, {_b(left)} in the best stable matching for the {poset.market.left.title} side, "
-            f"and {_b(right)} in that for the {poset.market.right.title} side."
+            f"For comparison, {_b(left)} in the best stable matching for the {market.left.title} side, "
+            f"and {_b(right)} in that for the {market.right.title} side."
         )
 
 
@@ -93,6 +95,7 @@ def _left_out(result: Result, saved: bool) -> list[str]:
 
 
 def verify(args: Namespace, outcome: Outcome) -> None:
+    """Check that the matching of --matching is stable, and find its b."""
     given = load(args, outcome)
     poset = steps.draw(given, args, outcome)
     report = steps.verified(poset, given.pairs or [], args, outcome, args.a, args.time_limit)
@@ -104,6 +107,7 @@ def verify(args: Namespace, outcome: Outcome) -> None:
 
 
 def fairest(args: Namespace, outcome: Outcome) -> None:
+    """Find the stable matching of least cost or, with --tradeoff, the least cost for every b."""
     if args.tradeoff:
         _tradeoff(args, outcome)
         return

@@ -13,6 +13,7 @@ KINDS = ("poset", "lattice", "repair-costs", "stress")
 
 
 def plot(args: Namespace, outcome: Outcome) -> None:
+    """Draw the picture of --kind into --output."""
     subject = _subject(args, outcome)
     with progress("Drawing"):
         from .. import plot as figures  # matplotlib is slow to import, and no other command needs it

@@ -41,6 +41,7 @@ class Outcome:
             self.data[key] = getattr(found, key)
 
     def fail(self, code: Exit, error: str) -> None:
+        """End with this code and message. What has been found is still printed."""
         self.code = code
         self.error = error
 

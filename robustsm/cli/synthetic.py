@@ -23,6 +23,7 @@ BYTES_PER_HOSPITAL = 8  # its capacity and its brackets, at least
 
 
 def template(args: Namespace, outcome: Outcome) -> None:
+    """Write the workbook to fill in."""
     if os.path.lexists(args.file):  # it may be a template that somebody has filled in
         raise InputError(f"{args.file} exists already: choose another name, or delete it")
     formats.write_template(args.file)
@@ -34,6 +35,7 @@ def template(args: Namespace, outcome: Outcome) -> None:
 
 
 def generate(args: Namespace, outcome: Outcome) -> None:
+    """Write a market of one of the families, to --output or to standard output."""
     check_outputs(args)
     options = _options(args)
     if _file_size(args.family, args.n, options) > MAX_BYTES:

@@ -80,6 +80,7 @@ class Status:
     remark: str = ""
 
     def update(self, share: float, remark: str = "") -> None:
+        """The bar shows this when it is next drawn."""
         self.share = min(share, 1)
         self.remark = remark
 

@@ -32,7 +32,13 @@ def as_table(dropped: Dropped) -> tuple[list[str], list[list[str | None]]]:
 
 
 def from_table(rows: Iterable[Mapping[str, str]]) -> Dropped:
-    """The record among a plan's rows, each of which is {title: cell}."""
+    """The record among a plan's rows, each of which is {title: cell}.
+
+    Examples
+    --------
+    >>> from_table([{"status": "withdrawn", "dropped_right": "x"}])
+    Dropped(left=(), right=('x',), pairs=())
+    """
     names = [(row.get(LEFT_COLUMN), row.get(RIGHT_COLUMN)) for row in rows]
     return Dropped(
         left=tuple(left for left, right in names if left and not right),
@@ -42,12 +48,24 @@ def from_table(rows: Iterable[Mapping[str, str]]) -> Dropped:
 
 
 def as_json(dropped: Dropped) -> dict[str, list[Any]]:
-    """The record as the value of the key "dropped"."""
+    """The record as the value of the key "dropped".
+
+    Examples
+    --------
+    >>> as_json(Dropped(left=("a",)))
+    {'left': ['a'], 'right': [], 'pairs': []}
+    """
     return {"left": list(dropped.left), "right": list(dropped.right), "pairs": list(dropped.pairs)}
 
 
 def from_json(value: Any, label: str) -> Dropped:
-    """The record from the value of the key "dropped". `label` names the file in a message."""
+    """The record from the value of the key "dropped". `label` names the file in a message.
+
+    Examples
+    --------
+    >>> from_json({"pairs": [["a", "x"]]}, "plan.json")
+    Dropped(left=(), right=(), pairs=(('a', 'x'),))
+    """
 
     def are_names(names: Any) -> bool:
         return isinstance(names, list) and all(type(name) in (str, int) for name in names)
@@ -63,7 +81,13 @@ def from_json(value: Any, label: str) -> Dropped:
 
 
 def in_force(market: Instance, dropped: Dropped) -> Dropped:
-    """The part of a record that would change this market. Its files may have been edited since the plan was made."""
+    """The part of a record that would change this market. Its files may have been edited since the plan was made.
+
+    Examples
+    --------
+    >>> in_force(Instance({"a": []}, {}), Dropped(left=("a", "gone"))).left
+    ('a',)
+    """
     return Dropped(
         left=tuple(name for name in dropped.left if market.left.get(name) is not None),
         right=tuple(name for name in dropped.right if market.right.get(name) is not None),
@@ -72,7 +96,13 @@ def in_force(market: Instance, dropped: Dropped) -> Dropped:
 
 
 def is_acceptable(market: Instance, pair: Pair) -> bool:
-    """Whether both are in the market, and each ranks the other."""
+    """Whether both are in the market, and each ranks the other.
+
+    Examples
+    --------
+    >>> is_acceptable(Instance({"a": []}, {"x": []}), ("a", "x"))
+    False
+    """
     member = market.left.get(pair[0])
     partner = market.right.get(pair[1])
     if member is None or partner is None:
@@ -110,7 +140,13 @@ def without(market: Instance, dropped: Dropped) -> Instance:
 
 
 def joined(earlier: Dropped, later: Dropped) -> Dropped:
-    """Both records in one, with nothing twice."""
+    """Both records in one, with nothing twice.
+
+    Examples
+    --------
+    >>> joined(Dropped(left=("a",)), Dropped(left=("b", "a"))).left
+    ('a', 'b')
+    """
     return Dropped(
         left=tuple(dict.fromkeys(earlier.left + later.left)),
         right=tuple(dict.fromkeys(earlier.right + later.right)),

@@ -34,6 +34,11 @@ class Saved(NamedTuple):
         Who had left the market, and which pairs were forbidden.
     newcomers : {"left": names, "right": names}
         The members of the market whom a plan does not mention. A typed matching lists only pairs, so it has none.
+
+    Examples
+    --------
+    >>> Saved([("b", "x")], Dropped(left=("a",)), {"left": [], "right": []}).dropped.left
+    ('a',)
     """
 
     pairs: list[Pair]

@@ -30,7 +30,19 @@ class Sheet:
 
 
 def write_sheets(path: Path, sheets: Sequence[Sheet]) -> None:
-    """Write a workbook that is ready to print. Text is stored as text, and never as a formula."""
+    """Write a workbook that is ready to print. Text is stored as text, and never as a formula.
+
+    Parameters
+    ----------
+    path : Path
+    sheets : sequence of Sheet
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_sheets(Path(folder, "out.xlsx"), [Sheet("People", ["Name"], [Heading("North"), ["Ana"]])])
+    """
     with workbook(path) as book:
         for sheet in sheets:
             page = book.create_sheet(sheet.title)
