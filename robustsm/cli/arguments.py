@@ -43,6 +43,10 @@ EXAMPLES = {
         "stress residents.csv hospitals.csv --matching placed.csv --output repairs.xlsx",
         "stress residents.csv hospitals.csv --ties largest --event withdraw",
     ],
+    "harden": [
+        "harden residents.csv hospitals.csv --time-limit 1 --allocation allocation.xlsx",
+        "harden residents.csv hospitals.csv --matching placed.csv --moves 1 --time-limit 1",
+    ],
     "generate": [
         "generate uniform 30 --seed 1 --output market.json",
         "generate hospitals 200 --hospitals 20 --choices 5 --output match.yaml",
@@ -78,6 +82,7 @@ def parser() -> ArgumentParser:
         (beyond.rematch, _rematch, "after the market has changed, keep the most old pairs"),
         (beyond.largest, _largest, "break the ties so that the most people are placed"),
         (beyond.stress, _stress, "repair every pair, if it breaks or its left member withdraws"),
+        (beyond.harden, _harden, "use the ties so that fewer break-ups are hard to mend"),
         (drawing.plot, _plot, "draw the rotations, the stable matchings or the repair costs"),
         (synthetic.generate, _generate, "make a synthetic market"),
     ):
@@ -167,6 +172,14 @@ def _stress(command: ArgumentParser) -> None:
     _ties(command)
     _event(command)
     _time_limit(command)
+    _plan(command)
+
+
+def _harden(command: ArgumentParser) -> None:
+    _market(command, matching="the matching to start from (that of `largest` if not given)")
+    fragile = "a pair is fragile if no repair of its break-up places everybody and moves at most K others (default 2)"
+    command.add_argument("--moves", type=_at_least(0), default=2, metavar="K", help=fragile)
+    _time_limit(command, HARDEN_SECONDS)
     _plan(command)
 
 

@@ -3,15 +3,18 @@
 from argparse import Namespace
 from dataclasses import replace
 
-from ..extensions import rematching
+from ..extensions import hardening, rematching
 from ..extensions import stress as stressing
 from ..formats.plans import contingency
-from ..lattice.poset import Poset
+from ..lattice.poset import Poset, rotation_poset
+from ..runtime.clock import Clock
 from ..supermatch import repair
 from . import listing, steps
 from .inputs import Given, load
 from .outcome import Outcome
 from .terminal import progress
+
+START_SHARE = 1 / 3  # of the time limit of `harden`, at most, goes into finding a matching to start from
 
 
 def rematch(args: Namespace, outcome: Outcome) -> None:
@@ -28,9 +31,9 @@ def rematch(args: Namespace, outcome: Outcome) -> None:
     if not new.optimal:
         outcome.data["notices"].append(rematching.UNPROVEN)
     outcome.notify(new.market.notices)
-    outcome.lines += new.table().lines
+    outcome.lines += new.summary()
     _robustness(report, outcome)
-    outcome.lines += listing.moves(new.moves)
+    outcome.lines += [*new.left_over(), *listing.moves(new.moves)]
     steps.save_plan(report, args, outcome)
     steps.save_allocation(new, given, args, outcome, before=old)
 
@@ -79,3 +82,38 @@ def stressed(poset: Poset, given: Given, args: Namespace, outcome: Outcome) -> s
     outcome.data["rows"] = [dict(zip(contingency.COLUMNS, row)) for row in contingency.rows(report)]
     steps.record_drops(poset.market, outcome)
     return report
+
+
+def harden(args: Namespace, outcome: Outcome) -> None:
+    """Look for a matching with fewer fragile pairs than that of --matching or, without one, the largest."""
+    given = load(args, outcome)
+    if given.pairs is None:
+        clock = Clock(args.time_limit)
+        limit = min(START_SHARE * args.time_limit, steps.LARGEST_SECONDS)
+        start = steps.place_most(given.market, args.seed, limit, outcome).matching
+        steps.stop_if_interrupted(outcome)
+        seconds = clock.remaining()
+    else:
+        start = steps.verified(rotation_poset(given.market), given.pairs, args, outcome).matching
+        seconds = args.time_limit
+    with progress("Hardening") as status:
+        watch = steps.closing_gap(status, seconds, "count")
+
+        def advance(fragile: float, before: int) -> None:
+            watch(fragile, 0)
+            status.remark = f"{fragile} fragile, from {before}"
+
+        hard = hardening.harden(start.market, start, args.moves, args.seed, seconds, progress=advance)
+    report = repair.verify(hard.matching.market, hard.matching)
+    steps.describe(report, outcome)
+    outcome.record(hard, "fragile", "before", "undecided", "optimal", "allowed")
+    outcome.data["mean_ranks"] = hard.mean_ranks if len(start) else None  # JSON cannot hold the mean of nothing
+    outcome.data["moves"] = [move._asdict() for move in hard.moves]
+    outcome.notify(hard.matching.market.notices)
+    outcome.lines += [*hard.summary(), *hard.matching.left_over()]
+    if given.pairs is None:  # nobody has seen the start, so nobody moves
+        outcome.lines += listing.pairs(report, saved=bool(args.output or args.allocation))
+    else:
+        outcome.lines += listing.moves(hard.moves)
+    steps.save_plan(report, args, outcome)
+    steps.save_allocation(hard.matching, given, args, outcome, before=given.pairs)

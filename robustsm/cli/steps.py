@@ -60,7 +60,7 @@ def place_most(market: Instance, seed: int, limit: float, outcome: Outcome) -> L
         found = largest(market, seed, limit, progress=advance)
     outcome.notify(found.market.notices)
     outcome.note_stop(found.stopped)
-    outcome.lines.append(found.sentence())
+    outcome.lines += found.summary()
     outcome.data["largest"] = {
         "size": len(found.matching),
         "bound": found.bound,

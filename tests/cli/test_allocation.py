@@ -85,7 +85,7 @@ def test_who_moves_after_a_withdrawal(run):
 
 @pytest.mark.parametrize(
     "command",
-    ["fairest", "largest", "stress", "verify --matching plan.csv"],
+    ["fairest", "largest", "stress", "harden", *(f"{name} --matching plan.csv" for name in ("verify", "harden"))],
 )
 def test_every_command_that_gives_a_matching_writes_it(run, command):
     run("solve example.json -o plan.csv")

@@ -27,7 +27,7 @@ def market(run):
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "json"])
-@pytest.mark.parametrize("command", ["solve", "fairest", "largest", "rematch --matching first.csv"])
+@pytest.mark.parametrize("command", ["solve", "fairest", "largest", "stress", "harden", "rematch --matching first.csv"])
 def test_every_kind_of_plan_keeps_its_drops(run, command, suffix):
     assert run(f"{command} {FILES} --drop-left 007 --drop-pair r2 North -o plan.{suffix}").code == 0
     result = run(f"rematch {FILES} --matching plan.{suffix} --json")
@@ -37,13 +37,13 @@ def test_every_kind_of_plan_keeps_its_drops(run, command, suffix):
     assert "007 stays withdrawn and (r2, North) stays forbidden" in notice and "--restore-left" in notice
 
 
-@pytest.mark.parametrize("command", ["solve", "stress"])
+@pytest.mark.parametrize("command", ["solve", "stress", "harden"])
 def test_printed_json_is_a_plan_too(run, command):
     write("printed.json", run(f"{command} {FILES} --drop-right North --json").out)
     assert places(run(f"rematch {FILES} --matching printed.json --json")) == {"007": "South"}
 
 
-@pytest.mark.parametrize("command", ["verify", "rematch"])
+@pytest.mark.parametrize("command", ["verify", "stress", "harden", "rematch"])
 def test_every_command_applies_the_drops_and_passes_them_on(run, command):
     run(f"solve {FILES} --drop-left 007 -o second.xlsx")
     assert "stays withdrawn" in run(f"{command} {FILES} --matching second.xlsx -o third.csv").err

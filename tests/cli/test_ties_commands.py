@@ -65,13 +65,57 @@ def test_largest_and_stress_agree_with_brute_force(run, event):
             assert new in options and (row["unplaced"], row["others_moved"], row["status"]) == (*best, "proven best")
 
 
+@pytest.mark.parametrize("moves", [1, 2])
+def test_harden_agrees_with_brute_force_on_what_is_fragile(run, moves):
+    def fragile(lists, matching):
+        def mended(pair):
+            options = oracle.weakly_stable(oracle.after(lists, "break", pair))
+            return any(oracle.cost(matching, option, "break", pair) <= (0, moves) for option in options)
+
+        return {pair for pair in matching if not mended(pair)}
+
+    for seed in range(4):
+        lists = oracle.draw(seed)
+        market = dict(zip(("left", "right", "left_capacity", "right_capacity"), lists))
+        Path("m.json").write_text(json.dumps(market), encoding="utf-8")
+        start = pairs(run("largest m.json -o start.csv --json").json)
+        hard = run(f"harden m.json --matching start.csv --moves {moves} -o hard.csv --json").json
+        assert pairs(hard) in oracle.weakly_stable(lists)
+        assert set(map(tuple, hard["fragile"])) == fragile(lists, pairs(hard))
+        assert len(hard["fragile"]) <= hard["before"] == len(fragile(lists, start))
+        assert {move["who"] for move in hard["moves"]} == {who for who, _ in start ^ pairs(hard)}
+        assert run("verify m.json --matching hard.csv --json").json["pairs"] == hard["pairs"]
+
+
+def test_harden_starts_from_the_largest(run, tied):
+    data = run(f"harden {tied} --json").json
+    assert data["largest"]["size"] == len(data["pairs"]) == 2 and data["largest"]["drawn"] == 1
+    assert "Fragile pairs: 2 before, 2 now" in run(f"harden {tied}").out
+    assert run(f"harden {tied} --drop-right x --drop-right y --json").json["mean_ranks"] is None
+
+
+def test_stress_names_people_only_where_the_loss_is_proven(run, tied):
+    data = run(f"stress {tied} --ties largest --json").json
+    assert data["counts"] == {"mended": 0, "loses_a_place": 2, "no_repair_found": 0, "not_reached": 0}
+    assert [(row["outcome"], row["loses_place"]) for row in data["rows"][:2]] == [("loses a place", "b")] * 2
+    stopped = run(f"stress {tied} --ties largest --time-limit 0 --json").json
+    assert stopped["counts"]["loses_a_place"] == 0 and not any(row["loses_place"] for row in stopped["rows"])
+
+
+@pytest.mark.parametrize("command", ["largest", "harden", "stress --ties largest", "rematch --matching own.csv"])
+def test_drops_outlast_another_draw_of_the_ties(run, tied, command):
+    Path("own.csv").write_text("a,y\nb,x\n", encoding="utf-8")
+    run(f"{command} {tied} --drop-left =c -o plan.csv")
+    assert run(f"verify {tied} --matching plan.csv --json").json["dropped"]["left"] == ["=c"]
+
+
 def test_an_office_can_look_anybody_up(run, tied):
     for name in "plan.csv", "plan.xlsx":
-        assert "Most often: b (in 2)" in run(f"stress {tied} --ties largest -o {name}").out
+        assert "b (2 times)" in run(f"stress {tied} --ties largest -o {name}").out
     with open("plan.csv", encoding="utf-8-sig") as file:
         rows = [[value for value in row if value] for row in csv.reader(file)]
     assert ["'=c", "unmatched"] in rows
-    expected = [["proven best", "1", "1"], ["move", "a", "y", "x"], ["move", "b", "x"]]
+    expected = [["proven best", "1", "1", "loses a place", "b"], ["move", "a", "y", "x"], ["move", "b", "x"]]
     assert [row[2:] for row in rows if row[0] == "a"] == expected
     book = openpyxl.load_workbook("plan.xlsx")
     assert book.sheetnames == ["Rows", "Moves", "Notes"] and book["Rows"]["A4"].data_type == "s"

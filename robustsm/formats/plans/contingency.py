@@ -94,4 +94,4 @@ def write_stress(report: Stress, path: FilePath) -> None:
         tables["Moves"] = ["status", *MOVE_COLUMNS], (["move", *move] for move in moves)
     if suffix == ".xlsx":
         tables["Notes"] = ["note"], [[cell(line)] for line in head["summary"] + head["notices"]]
-    write_tables(path, tables, head)
+    write_tables(path, tables, head, report.matching.market.dropped)

@@ -261,6 +261,10 @@ def _resolved(entries: list[_Entry], left: Members, right: Members, departed: bo
     pairs = []
     strangers: dict[tuple[Members, Any], None] = {}
     for entry in entries:
+        pair = (left.get(entry.left), right.get(entry.right))
+        if None not in pair:
+            pairs.append(pair)
+            continue
         unknown = [(side, name) for side, name in ((left, entry.left), (right, entry.right)) if side.get(name) is None]
         if any(str(name).casefold() in BLANKS for _, name in unknown):
             continue  # "r1, none" is somebody unmatched
