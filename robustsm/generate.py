@@ -40,8 +40,28 @@ def _blank(n: int) -> Array:
 
 
 def uniform(n: int, seed: int = 0) -> Tables:
-    """Every list is a uniformly random permutation, as in Section 5."""
-    rng, sides = _random(seed), _blank(n)
+    """Every list is a uniformly random permutation, as in Section 5.
+
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women.
+    seed : int
+        Names the market.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = uniform(3, seed=1)
+    >>> left.tolist()
+    [[0, 2, 1], [1, 2, 0], [0, 2, 1]]
+    """
+    rng = _random(seed)
+    sides = _blank(n)
     for row in sides.reshape(-1, n):
         row[:] = rng.permutation(n)
     return sides[0], sides[1]
@@ -50,10 +70,29 @@ def uniform(n: int, seed: int = 0) -> Tables:
 def correlated(n: int, seed: int = 0, correlation: float = 0.5) -> Tables:
     """Everybody ranks by a shared score plus private noise, both normal.
 
-    `correlation` is that between two people's valuations: 0 gives uniform lists, 1 identical ones.
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women.
+    seed : int
+        Names the market.
+    correlation : float
+        That between two people's valuations: 0 gives uniform lists, and 1 identical ones.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = correlated(5, correlation=1)
+    >>> bool((left == left[0]).all())
+    True
     """
     _amount("correlation", correlation, 1)
-    rng, sides = _random(seed), _blank(n)
+    rng = _random(seed)
+    sides = _blank(n)
     for side in sides:
         shared = correlation**0.5 * rng.standard_normal(n)
         for row in side:
@@ -64,14 +103,31 @@ def correlated(n: int, seed: int = 0, correlation: float = 0.5) -> Tables:
 def mallows(n: int, seed: int = 0, dispersion: float = 0.5) -> Tables:
     """Every list strays from the order 0, 1, 2, …: each pair that it reverses makes it φ times as likely.
 
-    φ is set so that a list reverses `dispersion` / 2 of all pairs on average: 0 gives identical lists, 1 uniform ones.
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women.
+    seed : int
+        Names the market.
+    dispersion : float
+        φ is set so that a list reverses half this share of all pairs on average: 0 gives identical lists, and 1
+        uniform ones.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = mallows(3, dispersion=0)
+    >>> left[0].tolist()
+    [0, 1, 2]
     """
     _amount("dispersion", dispersion, 1)
-    rng, sides, ids, phi = _random(seed), _blank(n), np.arange(n), 0.0
-    for step in 0.5 ** np.arange(1, 50):  # bisection, as the mean number of reversals grows with φ
-        weights = (phi + step) ** ids
-        phi += step * ((np.cumsum(ids * weights) / np.cumsum(weights)).sum() <= dispersion * n * (n - 1) / 4)
-    totals = np.cumsum(phi**ids)
+    rng = _random(seed)
+    sides = _blank(n)
+    totals = np.cumsum(_phi(n, dispersion) ** np.arange(n))
     for row in sides.reshape(-1, n):
         worst_first: list[int] = []
         for i, overtaken in enumerate(np.searchsorted(totals, rng.random_sample(n) * totals).tolist()):
@@ -80,13 +136,47 @@ def mallows(n: int, seed: int = 0, dispersion: float = 0.5) -> Tables:
     return sides[0], sides[1]
 
 
+def _phi(n: int, dispersion: float) -> float:
+    """The φ of `mallows`, by bisection: the mean number of reversals grows with it."""
+    wanted = dispersion * n * (n - 1) / 4
+    overtaken = np.arange(n)
+    phi = 0.0
+    for step in 0.5 ** np.arange(1, 50):
+        weights = (phi + step) ** overtaken
+        mean_reversals = (np.cumsum(overtaken * weights) / np.cumsum(weights)).sum()
+        if mean_reversals <= wanted:
+            phi += step
+    return phi
+
+
 def euclidean(n: int, seed: int = 0, dimensions: int = 2, spread: float = 0.0) -> Tables:
     """Everybody is a random point of the unit cube, and prefers those nearest to an ideal point.
 
-    The ideal is one's own place plus normal noise of deviation `spread`. Without noise, only one matching is stable.
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women.
+    seed : int
+        Names the market.
+    dimensions : int
+        Those of the cube.
+    spread : float
+        The ideal is one's own place plus normal noise of this deviation. Without noise, only one matching is stable.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = euclidean(4, spread=0.3)
+    >>> left.shape
+    (4, 4)
     """
     _amount("spread", spread)
-    rng, sides = _random(seed), _blank(n)
+    rng = _random(seed)
+    sides = _blank(n)
     places = rng.random_sample((2, n, whole("dimensions", dimensions, 1)))
     for side, ideals, others in zip(sides, rng.normal(places, spread), places[::-1], strict=True):
         side[:] = [np.argsort(((others - ideal) ** 2).sum(axis=1)) for ideal in ideals]
@@ -94,7 +184,24 @@ def euclidean(n: int, seed: int = 0, dimensions: int = 2, spread: float = 0.0) -
 
 
 def irving_leather(n: int) -> Tables:
-    """n(n − 1)/2 rotations and exponentially many stable matchings (Irving and Leather, 1986)."""
+    """n(n − 1)/2 rotations and exponentially many stable matchings (Irving and Leather, 1986).
+
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women: a power of two.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = irving_leather(4)
+    >>> left[1].tolist(), right[1].tolist()
+    ([1, 0, 3, 2], [2, 3, 0, 1])
+    """
     if whole("n", n, 1) & (n - 1):
         raise InputError(f"n must be a power of two, not {n}")
     ids: Array = np.arange(n, dtype=index_type(n))
@@ -103,8 +210,28 @@ def irving_leather(n: int) -> Tables:
 
 
 def many(n: int, seed: int = 0) -> Tables:
-    """Irving-Leather with two entries swapped in two lists of each side (Genc et al., CPAIOR-19)."""
-    rng, sides = _random(seed), irving_leather(whole("n", n, 2))
+    """Irving-Leather with two entries swapped in two lists of each side (Genc et al., CPAIOR-19).
+
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women: a power of two.
+    seed : int
+        Names the market.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = many(8, seed=1)
+    >>> int((left != irving_leather(8)[0]).sum())
+    4
+    """
+    rng = _random(seed)
+    sides = irving_leather(whole("n", n, 2))
     for side in sides:
         for person in rng.choice(n, 2, replace=False):
             swap = rng.choice(n, 2, replace=False)
@@ -113,8 +240,30 @@ def many(n: int, seed: int = 0) -> Tables:
 
 
 def noisy(n: int, seed: int = 0, swaps: int = 1) -> Tables:
-    """Irving-Leather with `swaps` random swaps of neighbouring entries in every list."""
-    rng, sides = _random(seed), irving_leather(whole("n", n, 2))
+    """Irving-Leather with `swaps` random swaps of neighbouring entries in every list.
+
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women: a power of two.
+    seed : int
+        Names the market.
+    swaps : int
+        How many there are in each list.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = noisy(8, seed=1, swaps=1)
+    >>> int((left != irving_leather(8)[0]).sum())
+    16
+    """
+    rng = _random(seed)
+    sides = irving_leather(whole("n", n, 2))
     everyone = np.arange(n)
     for side in sides:
         for i in rng.randint(n - 1, size=(n, whole("swaps", swaps))).T:
@@ -123,32 +272,115 @@ def noisy(n: int, seed: int = 0, swaps: int = 1) -> Tables:
 
 
 def cyclic(n: int) -> Tables:
-    """A cyclic Latin square: a chain of n − 1 rotations, each of which moves everybody."""
-    sides, ids = _blank(n), np.arange(n)
-    sides[0] = (ids[:, None] + ids) % n
-    return sides[0], np.roll(sides[0], -1, axis=1)
+    """A cyclic Latin square: a chain of n − 1 rotations, each of which moves everybody.
+
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = cyclic(3)
+    >>> left.tolist()
+    [[0, 1, 2], [1, 2, 0], [2, 0, 1]]
+    """
+    ids: Array = np.arange(whole("n", n, 1))
+    left: Array = ((ids[:, None] + ids) % n).astype(index_type(n))
+    return left, np.roll(left, -1, axis=1)
 
 
 def blurred(n: int, seed: int = 0, spread: float = 0.02) -> Tables:
-    """`cyclic` with every entry displaced by about `spread` times n places."""
+    """`cyclic` with every entry displaced by about `spread` times n places.
+
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women.
+    seed : int
+        Names the market.
+    spread : float
+        The deviation of an entry's place, as a share of the list.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = blurred(3, spread=0)
+    >>> left[1].tolist()
+    [1, 2, 0]
+    """
     _amount("spread", spread)
-    rng, sides = _random(seed), cyclic(n)
+    rng = _random(seed)
+    sides = cyclic(n)
     for row in (*sides[0], *sides[1]):
         row[:] = row[np.argsort(np.arange(n) + spread * n * rng.standard_normal(n))]
     return sides
 
 
 def doubled(n: int, seed: int = 0, times: int = 1) -> Tables:
-    """Irving and Leather's doubling, applied `times` times to `uniform(n)`: a wide poset with a large b."""
+    """Irving and Leather's doubling, applied `times` times to `uniform(n)`: a wide poset with a large b.
+
+    Parameters
+    ----------
+    n : int
+        The number of men before the first doubling.
+    seed : int
+        Names the market.
+    times : int
+        How often the market is doubled.
+
+    Returns
+    -------
+    left, right : Array
+        A row for each man and each woman, with the other side's indices from best to worst.
+
+    Examples
+    --------
+    >>> left, right = doubled(3, times=2)
+    >>> left.shape
+    (12, 12)
+    """
     left, right = (side.astype(index_type(int(n) << whole("times", times))) for side in uniform(n, seed))
     for _ in range(times):
         m = len(left)
-        left, right = np.block([[left, left + m], [left + m, left]]), np.block([[right + m, right], [right, right + m]])
+        left = np.block([[left, left + m], [left + m, left]])
+        right = np.block([[right + m, right], [right, right + m]])
     return left, right
 
 
 def trades(n: int, seed: int = 0, rotations: int = 10, size: int = 3) -> Rankings:
-    """Incomplete lists with a chosen number of rotations, each among 2 to `size` random men."""
+    """Incomplete lists with a chosen number of rotations, each among 2 to `size` random men.
+
+    Parameters
+    ----------
+    n : int
+        The number of men, and of women.
+    seed : int
+        Names the market.
+    rotations : int
+        The number of trades. In each, some men pass their latest partners round.
+    size : int
+        The most men in one trade.
+
+    Returns
+    -------
+    left, right : list of list of int
+        The men's and the women's lists.
+
+    Examples
+    --------
+    >>> trades(2, rotations=1, size=2)
+    ([[0, 1], [1, 0]], [[1, 0], [0, 1]])
+    """
     rng = _random(seed)
     if whole("size", size, 2) > whole("n", n, 2) or whole("rotations", rotations) > n * (n - 1) // 2:
         raise InputError(f"{n} men cannot have {rotations} rotations of up to {size} men each")
@@ -186,8 +418,25 @@ def _trade(left: list[list[int]], right: list[list[int]], men: list[int]) -> Non
 
 
 def literals(clause: Iterable[int]) -> list[int]:
-    """The different literals of a clause. Variables count from 1, and −3 is the negation of 3."""
-    if not (row := list(dict.fromkeys(clause))) or not all(isinstance(x, Integral) and x for x in row):
+    """The different literals of a clause. Variables count from 1, and −3 is the negation of 3.
+
+    Parameters
+    ----------
+    clause : iterable of int
+        One or more literals.
+
+    Returns
+    -------
+    list of int
+        Each once, in the order given.
+
+    Examples
+    --------
+    >>> literals([1, -3, 1])
+    [1, -3]
+    """
+    row = list(dict.fromkeys(clause))
+    if not row or not all(isinstance(x, Integral) and x for x in row):
         raise InputError(f"a clause must have one or more integers, none of them 0, not {row}")
     return row
 
@@ -197,22 +446,47 @@ def formula(clauses: Iterable[Iterable[int]], size: int = 2) -> Rankings:
 
     Each variable is a rotation of `size` men. If every clause has no or k ≥ 2 literals of each sign, the least b is
     at most (k − 1) · size + 1 if the formula is satisfiable, and at least k · size + 1 if not.
+
+    Parameters
+    ----------
+    clauses : iterable of iterable of int
+        The formula in conjunctive normal form, with `literals` in each clause.
+    size : int
+        The men in a variable's rotation.
+
+    Returns
+    -------
+    left, right : list of list of int
+        The men's and the women's lists.
+
+    Examples
+    --------
+    >>> left, right = formula([[1, 2], [-1, -2]])
+    >>> len(left)
+    8
     """
     rows = [literals(clause) for clause in clauses]
     n = whole("size", size, 2) * max((abs(x) for row in rows for x in row), default=0)
     variables = [[*range(m, m + size)] for m in range(0, n, size)]
-    first: list[list[int]] = []
-    last, arcs = [], []
-    for row in rows:
+    first: list[list[int]] = []  # the trades before the variables' rotations, each as its men
+    last: list[list[int]] = []  # and those after
+    arcs = []
+    for row in rows:  # a clause is a pair, with its producer p before the negated variables and e after the others
+        has_negative = min(row) < 0
+        has_positive = max(row) > 0
         p = e = [n, n + 1]
-        if min(row) < 0 < max(row):  # only man n needs p undone or e done: the others have a cheaper way
+        if has_negative and has_positive:  # only man n needs p undone or e done: the others have a cheaper way
             e = [n, n + 2]
             first += [p, [n + 2, n + 3]]
             last += [e, [n + 1, n + 3]]
+            n += 4
+        elif has_negative:
+            first.append(p)
+            n += 2
         else:
-            (first if min(row) < 0 else last).append(p)
+            last.append(e)
+            n += 2
         arcs += [(p, variables[-x - 1]) if x < 0 else (variables[x - 1], e) for x in row]
-        n += 2 if p is e else 4
     left, right = _couples(n)
     for men in *first, *variables, *last:
         _trade(left, right, men)
@@ -226,6 +500,26 @@ def hospitals(residents: int, hospitals: int, choices: int = 15, seed: int = 0) 
     """Residents list `choices` random hospitals, which rank their applicants at random.
 
     There are as many seats as residents, spread evenly.
+
+    Parameters
+    ----------
+    residents, hospitals : int
+        How many there are of each.
+    choices : int
+        The length of a resident's list.
+    seed : int
+        Names the market.
+
+    Returns
+    -------
+    left, right, None, seats
+        The residents' lists, the hospitals' lists, no capacities for the residents, and those of the hospitals.
+
+    Examples
+    --------
+    >>> left, right, _, seats = hospitals(10, 4, choices=2)
+    >>> seats
+    [3, 3, 2, 2]
     """
     rng = _random(seed)
     if whole("choices", choices, 1) > whole("hospitals", hospitals, 1):
@@ -294,7 +588,7 @@ def grid(side: int, seed: int = 0, rotations: int = 10) -> Rankings:
     Parameters
     ----------
     side : int
-        The torus has `side`² men.
+        The torus has `side` × `side` men.
     seed : int
         Names the market.
     rotations : int

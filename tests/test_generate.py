@@ -30,11 +30,19 @@ def test_correlation_is_that_between_two_peoples_valuations():
         ("blurred", (40, 1, 0.05), 2914157320),
         ("doubled", (6, 1, 3), 2291966125),
         ("trades", (30, 1, 90, 4), 1854877085),
+        ("regional", (60, 20, 1, 0.2), 3095431013),
+        ("grid", (6, 1, 80), 1212776328),
+        ("many_trades", (3, 10, 1, 12), 2444872095),
+        ("trades_and_chain", (10, 1, 12, 6), 3247655799),
     ],
 )
 def test_the_markets_behind_the_reference_values_stay_the_same(name, arguments, checksum):
-    lists = [[list(map(int, row)) for row in side] for side in getattr(generate, name)(*arguments)]
+    lists = [[list(map(int, row)) for row in side] for side in getattr(generate, name)(*arguments)[:2]]
     assert crc32(str(lists).encode()) == checksum
+
+
+def test_the_market_with_ties_stays_the_same():
+    assert crc32(str(generate.tied(40, 8, 45, 1, 0.3, 0.6, 3)).encode()) == 4094107421
 
 
 def test_families_have_the_rotations_that_they_promise():
@@ -83,6 +91,14 @@ def test_hospitals_rank_exactly_their_applicants():
         lambda: generate.trades(4, 1, 7, 2),
         lambda: generate.trades(5, 1, 10, 5),  # there is room for ten rotations only if each has two men
         lambda: generate.hospitals(10, 3, 4),
+        lambda: generate.regional(100, 16),  # on so short a ring, a resident would list a hospital twice
+        lambda: generate.grid(0),
+        lambda: generate.many_trades(0, 10),
+        lambda: generate.trades_and_chain(10, chain=0),
+        lambda: generate.tied(10, 4, 10, 1, 0, 0),
+        lambda: generate.tied(10, 6, 5, 1, 0, 0),
+        lambda: generate.tied(10, 6, 10, 1, 2, 0),
+        lambda: generate.tied(10, 6, 10, 1, 0, 0, skew=0),
     ],
 )
 def test_impossible_arguments_are_refused(call):

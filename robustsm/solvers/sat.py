@@ -22,6 +22,10 @@ PLAIN = {
     "binary_search_num_conflicts": 200,  # bisect the objective, rather than lower it one at a time
 }
 SECONDS = 5  # about how long one unit of CP-SAT's own measure of work takes on these models
+ARCS_AT_ONCE = 10_000
+NO_LOWER_END = -(2**62)
+POLL = 0.01  # seconds between two calls of `check`
+WINDING_DOWN = 0.3  # seconds that a stopped search is waited for
 
 
 class Undecided(Exception):
@@ -32,22 +36,45 @@ class Model:
     """A Boolean per rotation and an implication per arc. Rotation ρ is variable ρ.
 
     Constraints go straight into the protocol buffer, where a literal is a variable's index and ~index its
-    negation: for a hundred thousand rotations, Python objects would cost more than the search.
+    negation: for a hundred thousand rotations, Python objects would cost more than the search. A constraint with
+    literals for `when` holds only if all of those are true.
+
+    Parameters
+    ----------
+    poset : Poset
+    check : callable, optional
+        Is called often while the model is built and solved, and may raise to stop either.
+    window : Window, optional
+        Allow only the closed subsets between these two.
+
+    Examples
+    --------
+    >>> from robustsm import Instance, generate, rotation_poset
+    >>> model = Model(rotation_poset(Instance(*generate.cyclic(4))))  # a chain of three rotations
+    >>> model.all_of([1, ~2])
+    >>> model.solve().tolist()
+    [True, True, False]
     """
 
     def __init__(self, poset: Poset, check: Callable[[], None] = lambda: None, window: Window | None = None) -> None:
         from ortools.sat.python import cp_model
 
-        self.poset, self.check, self.model = poset, check, cp_model.CpModel()
+        self.poset = poset
+        self.check = check
+        self.model = cp_model.CpModel()
         self.proto = self.model.proto
         self.booleans(len(poset))
         low, high = window or whole(poset)
-        self.all_of([*np.flatnonzero(low).tolist(), *(~np.flatnonzero(~high)).tolist()])
-        undecided = poset.hasse[~low[poset.hasse[:, 0]] & high[poset.hasse[:, 1]]]
-        for k in range(0, len(undecided), 10_000):
+        inside = np.flatnonzero(low)
+        outside = np.flatnonzero(~high)
+        self.all_of([*inside.tolist(), *(~outside).tolist()])
+        tails, heads = poset.hasse.T
+        undecided = poset.hasse[~low[tails] & high[heads]]
+        for first in range(0, len(undecided), ARCS_AT_ONCE):
             check()
-            arcs = undecided[k : k + 10_000].tolist()
-            self.proto.merge_text_format("".join(f"constraints{{bool_or{{literals:[{t},{~h}]}}}}" for t, h in arcs))
+            arcs = undecided[first : first + ARCS_AT_ONCE].tolist()
+            clauses = (f"constraints{{bool_or{{literals:[{tail},{~head}]}}}}" for tail, head in arcs)
+            self.proto.merge_text_format("".join(clauses))  # far quicker than adding them one by one
 
     def booleans(self, n: int) -> int:
         """The index of the first of n new Booleans."""
@@ -56,6 +83,7 @@ class Model:
         return first
 
     def integer(self, low: int, high: int) -> int:
+        """The index of a new variable with this range."""
         self.proto.variables.add().domain.extend([low, high])
         return len(self.proto.variables) - 1
 
@@ -71,16 +99,19 @@ class Model:
         return constraint
 
     def clause(self, literals: list[int]) -> None:
+        """At least one of the literals is true."""
         self._constraint(()).bool_or.literals.extend(literals)
 
     def all_of(self, literals: list[int], when: Iterable[int] = ()) -> None:
+        """Every one of the literals is true."""
         self._constraint(when).bool_and.literals.extend(literals)
 
     def at_most(self, variables: list[int], factors: list[int], limit: int, when: Iterable[int] = ()) -> None:
+        """factors · variables ≤ limit."""
         linear = self._constraint(when).linear
         linear.vars.extend(variables)
         linear.coeffs.extend(factors)
-        linear.domain.extend([-(2**62), limit])
+        linear.domain.extend([NO_LOWER_END, limit])
 
     def within(self, factors: Array, constant: int, variable: int, when: Iterable[int] = ()) -> None:
         """constant + factors · x ≤ the variable."""
@@ -93,6 +124,7 @@ class Model:
         return [p for p, _ in ends if p != NONE] + [~e for _, e in ends if e != NONE]
 
     def minimise(self, variable: int) -> None:
+        """Make the variable the objective."""
         self.proto.objective.vars.append(variable)
         self.proto.objective.coeffs.append(1)
 
@@ -104,10 +136,28 @@ class Model:
         plain: bool = False,
         work: float = math.inf,
     ) -> Array | None:
-        """An optimal closed subset, or None if there is none; `Undecided` after about `work` seconds' worth."""
+        """Search for an optimal closed subset.
+
+        Parameters
+        ----------
+        seed : int
+            Fixes the result.
+        found, proved : callable, optional
+            Are given each better closed subset, and each better bound on the objective.
+        plain : bool
+            Whether to use the settings `PLAIN`.
+        work : float, optional
+            Raise `Undecided` after about so many seconds' worth of counted work.
+
+        Returns
+        -------
+        Array or None
+            The subset's indicator, or None if the model allows no subset.
+        """
         from ortools.sat.python import cp_model
 
-        size, over = len(self.poset), threading.Event()
+        size = len(self.poset)
+        over = threading.Event()
         solver = seeded(seed, PLAIN if plain else {}, work / SECONDS, proved)
 
         def indicator(response: Any) -> Array:
@@ -130,7 +180,27 @@ class Model:
 
 
 def seeded(seed: int, settings: Mapping[str, object], limit: float, proved: Callable[[float], None] | None) -> Any:
-    """A solver with one worker, so that the seed fixes its result. `limit` is in CP-SAT's own measure of work."""
+    """A solver with one worker, so that the seed fixes its result.
+
+    Parameters
+    ----------
+    seed : int
+    settings : mapping
+        CP-SAT's parameters, by name.
+    limit : float
+        The most work, in CP-SAT's own measure.
+    proved : callable or None
+        Is given each better bound on the objective.
+
+    Returns
+    -------
+    CpSolver
+
+    Examples
+    --------
+    >>> seeded(7, PLAIN, limit=1, proved=None).parameters.random_seed
+    7
+    """
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
@@ -142,9 +212,30 @@ def seeded(seed: int, settings: Mapping[str, object], limit: float, proved: Call
 
 
 def run(solver: Any, model: Any, check: Callable[[], None], listener: Any = None) -> Any:
-    """CP-SAT's status. It searches in a thread of its own, so that this one can take Ctrl-C and call `check`."""
+    """Let CP-SAT search in a thread of its own, so that this one can take Ctrl-C and look at the clock.
+
+    Parameters
+    ----------
+    solver : CpSolver
+    model : CpModel
+    check : callable
+        Is called a hundred times a second. If it raises, the search is stopped.
+    listener : CpSolverSolutionCallback, optional
+
+    Returns
+    -------
+    CpSolverStatus or None
+        None if CP-SAT itself raised an error.
+
+    Examples
+    --------
+    >>> from ortools.sat.python import cp_model
+    >>> run(seeded(0, PLAIN, 1, None), cp_model.CpModel(), check=lambda: None) == cp_model.OPTIMAL
+    True
+    """
     solver.parameters.catch_sigint_signal = False
-    done, outcome = threading.Event(), []
+    done = threading.Event()
+    outcome = []
 
     def work() -> None:
         try:
@@ -153,15 +244,15 @@ def run(solver: Any, model: Any, check: Callable[[], None], listener: Any = None
             done.set()
 
     def stop() -> None:
-        while not done.wait(0.01):  # a request made before the search has begun is lost
+        while not done.wait(POLL):  # a request made before the search has begun is lost
             solver.stop_search()
 
     threading.Thread(target=work).start()
     try:
-        while not done.wait(0.01):
+        while not done.wait(POLL):
             check()
     finally:
         if not done.is_set():
             threading.Thread(target=stop).start()
-            done.wait(0.3)
+            done.wait(WINDING_DOWN)
     return outcome[0] if outcome else None

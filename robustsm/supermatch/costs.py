@@ -3,6 +3,9 @@
 With x the indicator of S, d_up(ρ) = Σ_σ x_σ · w(ρ, σ), where w counts the pairs that σ eliminates whose
 producer is not at or after ρ, for σ at or after ρ. d_down is the mirror image in 1 − x. Then
 b + 1 = max over all non-fixed stable pairs of min(d_up(p), d_down(e)), as a pair outside M has a zero.
+
+Pairs with the same producer and eliminator are *twins*, and always cost the same. A *window* (L, H) stands for the
+closed subsets S with L ⊆ S ⊆ H.
 """
 
 from collections.abc import Callable, Iterator
@@ -10,89 +13,44 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..lattice.order import Order
+from ..lattice.order import ONE, WORD, Order
 from ..lattice.poset import Poset
 from ..lattice.rotations import NONE
 from ..market.side import index_type
 from ..runtime.jit import Array, kernel
 
 INFINITE = 2**30  # the cost of a side that is missing
+PRESOLVE_ROUNDS = 64  # after which `critical` ends; each round keeps up to 64 pairs
+UP, DOWN = 0, 1
 Window = tuple[Array, Array]
 
 
 def whole(poset: Poset) -> Window:
-    """The window L ⊆ S ⊆ H that holds every closed subset."""
+    """The window that holds every closed subset."""
     return np.zeros(len(poset), bool), np.ones(len(poset), bool)
 
 
 def living(poset: Poset, pairs: Array, window: Window) -> Array:
     """Those of the pairs that are neither eliminated in L nor produced outside H. The others cost nothing there."""
-    return pairs[np.append(window[1], True)[poset.p[pairs]] & ~np.append(window[0], False)[poset.e[pairs]]]
-
-
-def weights(order: Order, sources: Array) -> Array:
-    """w(ρ, ·) for each source ρ: of d_up in the forward order, of d_down in the backward one."""
-    result = np.zeros((order.size, len(sources)), np.int32)
-    for columns, block in _blocks(order, sources, np.ones(order.size, bool)):
-        result[:, columns] = block
-    return result.T
-
-
-def _blocks(order: Order, sources: Array, among: Array) -> Iterator[tuple[slice, Array]]:
-    """w(ρ, σ) with a row for each marked σ, and a column for each ρ of 64 sources at a time."""
-    changes = (order.first[1:] != order.first[:-1]) | (order.last[1:] != order.last[:-1])
-    runs = np.flatnonzero(np.concatenate([[True], changes, [True]]))  # of twins, which have equal (p, e)
-    ending, dtype = np.flatnonzero(np.append(among, False).take(order.last.take(runs[:-1]))), _weight_type(order)
-    first, last, twins = order.first[runs[ending]], order.last[runs[ending]], runs[ending + 1] - runs[ending]
-    row = (np.cumsum(among) - 1).take(last)
-    for columns, words in order.blocks(sources):
-        block: Array = np.zeros((np.count_nonzero(among), columns.stop - columns.start), dtype)
-        yield columns, _count(words, first, last, twins.astype(dtype), row, block)
-
-
-def _weight_type(order: Order) -> type:
-    return index_type(int(np.count_nonzero(order.last == NONE)))  # no weight passes the size of a matching
-
-
-def at(poset: Poset, pairs: Array, x: Array) -> Array:
-    """d_up of these pairs, then their d_down, at one closed subset."""
-    held, parts = poset.held(x), []
-    for order in poset.forward, poset.backward:
-        pairs_of, sources = np.bincount(order.first[held & (order.first != NONE)]), order.first[pairs]
-        parts.append(np.where(sources == NONE, INFINITE, order.total(sources, pairs_of)))
-    return np.concatenate(parts, dtype=np.int32)
-
-
-def undominated(
-    poset: Poset, pairs: Array, check: Callable[[], None] = lambda: None, rounds: int | None = None
-) -> Array:
-    """Of these stable pairs, one for each (p, e) that no other dominates.
-
-    (p, e) dominates (p', e') if p ≤ p' and e' ≤ e: it then costs at least as much on both sides. This is
-    the presolve of "Polynomial Time Presolve Algorithms for Rotation-Based Models Solving the Robust Stable
-    Matching Problem" (IJCAI-24). A dominant pair spans more rotations, so each round lets the 64 longest
-    untried pairs strike out others. Stopping after `rounds` only leaves some dominated pairs in.
-    """
-    pairs = _distinct(poset.p, poset.e, pairs, len(poset))
-    p, e = poset.p[pairs], poset.e[pairs]
-    span = np.where(e == NONE, len(poset), e) - p
-    order = np.argsort((-span).astype(index_type(len(poset) + 1)), kind="stable")
-    p, e, pairs, done, end, played = p[order], e[order], pairs[order], 0, len(pairs), 0
-    while done < end and played != rounds:
-        check()
-        block = slice(done, min(done + 64, end))
-        after, before = poset.forward.reach(p[block]), poset.backward.reach(e[block])
-        (done, end), played = _strike(after, before, p, e, pairs, done, end), played + 1
-    return pairs[:end]
-
-
-def critical(poset: Poset, check: Callable[[], None] = lambda: None) -> Array:
-    """The stable pairs that can decide b, whatever the matching. Presolve ends early if 4,096 have survived."""
-    return undominated(poset, np.flatnonzero(~poset.fixed), check, rounds=64)
+    low, high = window
+    can_be_produced = np.append(high, True)[poset.p[pairs]]
+    always_eliminated = np.append(low, False)[poset.e[pairs]]
+    return pairs[can_be_produced & ~always_eliminated]
 
 
 class Costs(NamedTuple):
-    """d_up of K pairs, then their d_down, as one vector: `base` at M0, plus `step[σ]` for each σ in S."""
+    """d_up of K pairs, then their d_down, as one vector: `base` at M0, plus `step[σ]` for each σ in S.
+
+    Examples
+    --------
+    Each of these two rotations moves all three couples. At M0, its pairs can only be repaired downwards.
+
+    >>> from robustsm import Instance, generate, rotation_poset
+    >>> poset = rotation_poset(Instance(*generate.cyclic(3)))
+    >>> costs = Costs.of(poset, pairs=np.array([0]))
+    >>> (costs.base == [INFINITE, 3]).tolist(), costs.step.tolist()
+    ([True, True], [[0, -3], [0, 0]])
+    """
 
     base: Array
     step: Array
@@ -101,49 +59,226 @@ class Costs(NamedTuple):
     def of(
         cls, poset: Poset, pairs: Array, check: Callable[[], None] = lambda: None, window: Window | None = None
     ) -> "Costs":
-        """With a window L ⊆ S ⊆ H, `base` is taken at L, and `step` has rows for the rotations of H − L only."""
+        """The costs of some stable pairs.
+
+        Parameters
+        ----------
+        poset : Poset
+        pairs : Array
+            The numbers of non-fixed stable pairs.
+        check : callable, optional
+            Is called often, and may raise to stop the work.
+        window : Window, optional
+            Then `base` is taken at L, and `step` has rows for the rotations of H − L only.
+
+        Returns
+        -------
+        Costs
+        """
         low, high = window or whole(poset)
-        step: Array = np.empty((np.count_nonzero(high & ~low), 2, len(pairs)), _weight_type(poset.forward))
-        for side, order in enumerate([poset.forward, poset.backward]):
-            for columns, block in _blocks(order, order.first[pairs], high & ~low):
+        free = high & ~low
+        step: Array = np.empty((np.count_nonzero(free), 2, len(pairs)), _weight_type(poset.forward))
+        for side, order, sign in (UP, poset.forward, 1), (DOWN, poset.backward, -1):
+            for columns, block in _weight_blocks(order, order.first[pairs], free):
                 check()
-                np.multiply(block, -1 if side else 1, out=step[:, side, columns])
+                np.multiply(block, sign, out=step[:, side, columns])
         return cls(at(poset, pairs, low), step.reshape(len(step), 2 * len(pairs)))
 
 
+def at(poset: Poset, pairs: Array, x: Array) -> Array:
+    """d_up of these pairs, then their d_down, at one closed subset."""
+    held = poset.held(x)
+    sides = []
+    for order in poset.forward, poset.backward:
+        held_by_rotation = np.bincount(order.first[held & (order.first != NONE)])
+        sources = order.first[pairs]
+        sides.append(np.where(sources == NONE, INFINITE, order.total(sources, held_by_rotation)))
+    return np.concatenate(sides, dtype=np.int32)
+
+
+def weights(order: Order, sources: Array) -> Array:
+    """The weights w of some rotations' repairs.
+
+    Parameters
+    ----------
+    order : Order
+        The forward order for d_up, or the backward one for d_down.
+    sources : Array
+        Rotations.
+
+    Returns
+    -------
+    Array
+        w(ρ, σ), with a row for each source ρ and a column for each rotation σ.
+
+    Examples
+    --------
+    >>> from robustsm import Instance, generate, rotation_poset
+    >>> poset = rotation_poset(Instance(*generate.cyclic(3)))
+    >>> weights(poset.forward, np.array([0, 1])).tolist()
+    [[3, 0], [0, 3]]
+    """
+    result = np.zeros((order.size, len(sources)), np.int32)
+    for columns, block in _weight_blocks(order, sources, np.ones(order.size, bool)):
+        result[:, columns] = block
+    return result.T
+
+
+def _weight_blocks(order: Order, sources: Array, among: Array) -> Iterator[tuple[slice, Array]]:
+    """w(ρ, σ) with a row for each marked σ, and a column for each ρ of 64 sources at a time.
+
+    Twins that stand together are counted as one run.
+    """
+    differs = (order.first[1:] != order.first[:-1]) | (order.last[1:] != order.last[:-1])
+    edges = np.flatnonzero(np.concatenate([[True], differs, [True]]))  # of the runs
+    ends_at_marked = np.append(among, False).take(order.last.take(edges[:-1]))
+    runs = np.flatnonzero(ends_at_marked)
+    first = order.first[edges[runs]]
+    last = order.last[edges[runs]]
+    dtype = _weight_type(order)
+    twins = (edges[runs + 1] - edges[runs]).astype(dtype)
+    row = (np.cumsum(among) - 1).take(last)
+    for columns, words in order.blocks(sources):
+        block: Array = np.zeros((np.count_nonzero(among), columns.stop - columns.start), dtype)
+        yield columns, _count(words, first, last, twins, row, block)
+
+
+def _weight_type(order: Order) -> type:
+    return index_type(int(np.count_nonzero(order.last == NONE)))  # no weight passes the size of a matching
+
+
 @kernel
-def _count(words: Array, first: Array, last: Array, twins: Array, row: Array, result: Array) -> Array:
-    for pair in range(len(first)):
-        crossing = words[last[pair]] & ~words[first[pair]]
+def _count(words: Array, first: Array, last: Array, twins: Array, row: Array, block: Array) -> Array:
+    """Add each run of twins to its `row` of the block, for each source that reaches its `last` but not its `first`."""
+    for run in range(len(first)):
+        crossing = words[last[run]] & ~words[first[run]]  # a bit for each such source
         if crossing:
-            counts, n = result[row[pair]], twins[pair]
-            for k in range(len(counts)):
-                counts[k] += n if (crossing >> np.uint64(k)) & np.uint64(1) else 0
-    return result
+            counts = block[row[run]]
+            pairs = twins[run]
+            for source in range(len(counts)):
+                counts[source] += pairs if (crossing >> np.uint64(source)) & ONE else 0
+    return block
+
+
+def critical(poset: Poset, check: Callable[[], None] = lambda: None) -> Array:
+    """The stable pairs that can decide b, whatever the matching.
+
+    Parameters
+    ----------
+    poset : Poset
+    check : callable, optional
+        Is called often, and may raise to stop the work.
+
+    Returns
+    -------
+    Array
+        The numbers of the `undominated` pairs. If over 4,096 are, some dominated ones may be left in.
+
+    Examples
+    --------
+    >>> from robustsm import Instance, generate, rotation_poset
+    >>> poset = rotation_poset(Instance(*generate.cyclic(3)))
+    >>> len(poset.p), len(critical(poset))
+    (9, 3)
+    """
+    return undominated(poset, np.flatnonzero(~poset.fixed), check, PRESOLVE_ROUNDS)
+
+
+def undominated(
+    poset: Poset, pairs: Array, check: Callable[[], None] = lambda: None, rounds: int | None = None
+) -> Array:
+    """Of some stable pairs, one for each (p, e) that no other dominates.
+
+    (p, e) dominates (p', e') if p ≤ p' and e' ≤ e: it then costs at least as much on both sides. This is
+    the presolve of "Polynomial Time Presolve Algorithms for Rotation-Based Models Solving the Robust Stable
+    Matching Problem" (IJCAI-24). A dominant pair spans more rotations, so each round lets the 64 longest
+    untried pairs strike out others.
+
+    Parameters
+    ----------
+    poset : Poset
+    pairs : Array
+        The numbers of non-fixed stable pairs, in rising order.
+    check : callable, optional
+        Is called once in each round, and may raise to stop the work.
+    rounds : int, optional
+        Stop after so many, which only leaves some dominated pairs in.
+
+    Returns
+    -------
+    Array
+        The numbers of the pairs that are left, the longest first.
+
+    Examples
+    --------
+    >>> from robustsm import Instance, generate, rotation_poset
+    >>> poset = rotation_poset(Instance(*generate.cyclic(3)))
+    >>> undominated(poset, np.array([0, 1, 2])).tolist()  # the pairs of M0 are twins
+    [0]
+    """
+    pairs = _without_twins(poset.p, poset.e, pairs, len(poset))
+    span = np.where(poset.e[pairs] == NONE, len(poset), poset.e[pairs]) - poset.p[pairs]
+    longest_first = np.argsort((-span).astype(index_type(len(poset) + 1)), kind="stable")
+    pairs = pairs[longest_first]
+    p = poset.p[pairs]
+    e = poset.e[pairs]
+    tried = 0
+    left = len(pairs)
+    played = 0
+    while tried < left and played != rounds:
+        check()
+        strikers = slice(tried, min(tried + WORD, left))
+        after = poset.forward.reach(p[strikers])
+        before = poset.backward.reach(e[strikers])
+        tried, left = _strike(after, before, p, e, pairs, tried, left)
+        played += 1
+    return pairs[:left]
 
 
 @kernel
-def _distinct(p: Array, e: Array, pairs: Array, size: int) -> Array:
-    """Without twins. Pairs are numbered by producer, so a twin of (p, e) follows before e has another."""
-    latest, result, n = np.full(size + 1, NONE - 1), np.empty_like(pairs), 0
-    for k in pairs:
-        result[n] = k
-        n += latest[e[k]] != p[k]
-        latest[e[k]] = p[k]
-    return result[:n]
+def _without_twins(p: Array, e: Array, pairs: Array, size: int) -> Array:
+    """One of each set of twins. Pairs are numbered by producer, so twins come before e meets another producer."""
+    no_producer_yet = NONE - 1
+    latest_producer = np.full(size + 1, no_producer_yet)  # for each eliminator
+    result = np.empty_like(pairs)
+    kept = 0
+    for pair in pairs:
+        if latest_producer[e[pair]] != p[pair]:
+            latest_producer[e[pair]] = p[pair]
+            result[kept] = pair
+            kept += 1
+    return result[:kept]
 
 
 @kernel
-def _strike(after: Array, before: Array, p: Array, e: Array, pairs: Array, done: int, end: int) -> tuple[int, int]:
-    """Close up the pairs that no earlier one of the 64 from `done` dominates. Returns the new `done` and `end`."""
-    no_p, no_e = np.uint64(0), np.uint64(0)  # a missing producer precedes everything, and vice versa
-    for k in range(min(64, end - done)):
-        no_p |= np.uint64(p[done + k] == NONE) << np.uint64(k)
-        no_e |= np.uint64(e[done + k] == NONE) << np.uint64(k)
-    tried = n = done
-    for k in range(done, end):
-        earlier = (np.uint64(1) << np.uint64(k - done)) - np.uint64(1) if k < done + 64 else ~np.uint64(0)
-        if not (after[p[k]] | no_p) & (before[e[k]] | no_e) & earlier:
-            p[n], e[n], pairs[n] = p[k], e[k], pairs[k]
-            n, tried = n + 1, tried + (k < done + 64)
-    return tried, n
+def _strike(after: Array, before: Array, p: Array, e: Array, pairs: Array, tried: int, left: int) -> tuple[int, int]:
+    """One round of the presolve. Returns the new `tried` and `left`.
+
+    The first `left` entries of `p`, `e` and `pairs` are the pairs still in, and the first `tried` have struck already.
+    The next 64 are the strikers, each with a bit: `after` has it for the rotations at or after the striker's producer,
+    and `before` for those at or before its eliminator. Pairs that no earlier striker dominates are closed up in place.
+    """
+    strikers = min(WORD, left - tried)
+    no_producer = np.uint64(0)  # a missing producer precedes everything
+    no_eliminator = np.uint64(0)  # and a missing eliminator follows everything
+    for striker in range(strikers):
+        if p[tried + striker] == NONE:
+            no_producer |= ONE << np.uint64(striker)
+        if e[tried + striker] == NONE:
+            no_eliminator |= ONE << np.uint64(striker)
+    kept = tried
+    strikers_kept = 0
+    for place in range(tried, left):
+        is_striker = place < tried + strikers
+        dominating = (after[p[place]] | no_producer) & (before[e[place]] | no_eliminator)
+        if is_striker:  # only an earlier one may strike it, or it would strike itself
+            dominating &= (ONE << np.uint64(place - tried)) - ONE
+        if dominating:
+            continue
+        p[kept] = p[place]
+        e[kept] = e[place]
+        pairs[kept] = pairs[place]
+        kept += 1
+        if is_striker:
+            strikers_kept += 1
+    return tried + strikers_kept, kept

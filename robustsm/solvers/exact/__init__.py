@@ -11,6 +11,7 @@ matchings and bounds to a `Search`, and yields its `work`: that of a long step b
 import numpy as np
 
 from ... import generate
+from ...lattice.order import FEW_SOURCES
 from ...lattice.poset import rotation_poset
 from ...market.instance import Instance
 from ..search import Search
@@ -57,3 +58,5 @@ def warm_up() -> None:
     for strategy in schedule.prober, *schedule.after_probing():
         strategy.lane.catch_up()
         strategy.take_turn(0.05)
+    many_sources = np.zeros(FEW_SOURCES + 1, np.int64)  # as a large poset has, and they take another kernel
+    poset.forward.total(many_sources, np.ones(len(poset), np.int64))

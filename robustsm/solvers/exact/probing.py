@@ -53,6 +53,7 @@ class Probing:
 
     def steps(self, search: Search) -> Iterator[float]:
         """Find the least b that cannot be refuted, then dive for a matching with it. Yields the work as it is done."""
+        yield work.of_listing(len(self.poset.hasse), len(self.poset.p))
         while True:
             unrefuted = min(search.b, *self.windows)
             if search.bound >= unrefuted:

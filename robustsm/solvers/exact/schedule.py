@@ -57,7 +57,7 @@ class Schedule:
         self.done = 0.0
         self.prober = Strategy(search, partial(_probing, self.probing), HIGH_TRUST)
         self.annealer = Strategy(search, partial(annealing, pairs=self.pairs, hints=self.hints), TRUST)
-        self.annealer.spent = ALONE  # so that it does not hold up the easy markets
+        self.annealer.spent = ALONE  # so that it does not hold up an easy market
         self.strategies = [
             Strategy(search, partial(_first_halving, self.probing), HIGH_TRUST),
             self.prober,
@@ -67,8 +67,8 @@ class Schedule:
     def play_round(self, threads: Executor) -> float:
         """Give a turn to the strategy that is due, and to the weightiest other that fits in. Returns the work."""
         waiting = [strategy for strategy in self.strategies if not strategy.ended]
-        due = min(waiting, key=Strategy.due)
         usual = min(max(self.done / 4, SHORTEST_ROUND), LONGEST_ROUND)
+        due = min(waiting, key=lambda strategy: strategy.due(usual))
         work = max(usual, due.next_step)
         fitting = [strategy for strategy in waiting if strategy is not due and strategy.next_step <= work]
         beside = max(fitting, key=Strategy.weight) if fitting and self.done + work > ALONE else None

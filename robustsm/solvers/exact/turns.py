@@ -71,9 +71,9 @@ class Strategy:
     def weight(self) -> float:
         return self.trust + self.gained
 
-    def due(self) -> float:
-        """The work that it will have had after its next step, for each unit of its weight. The least goes first."""
-        return (self.spent + self.next_step) / self.weight()
+    def due(self, turn: float) -> float:
+        """The work that it would have had after such a turn, for each unit of its weight. The least goes first."""
+        return (self.spent + max(turn, self.next_step)) / self.weight()
 
     def take_turn(self, work: float) -> None:
         """Take steps for as long as they fit into this much work."""

@@ -14,7 +14,7 @@ def of_table(entries: int, pairs: int, arcs: int, stable_pairs: int) -> float:
 
 def of_verifying(rotations: int, arcs: int, stable_pairs: int) -> float:
     """Computing the b of one matching."""
-    return 1e-4 + 3e-8 * rotations + 1e-12 * rotations * arcs + 5e-9 * stable_pairs
+    return 1e-4 + 3e-8 * rotations + 1e-12 * rotations * arcs + 3e-9 * stable_pairs
 
 
 def of_halving(rotations: int, arcs: int, costs: int) -> float:
@@ -35,6 +35,11 @@ def of_node(rotations: int, chosen: int) -> float:
 def of_cooling(tries: int, flips: int, costs: int) -> float:
     """Annealing at one temperature: the rotations tried, and the flips that were weighed against all costs."""
     return 3.5e-8 * (tries + flips) + 2e-10 * flips * costs
+
+
+def of_listing(arcs: int, stable_pairs: int) -> float:
+    """Listing each rotation's neighbours and pairs, before the first probe."""
+    return 2e-4 + 4e-8 * (arcs + stable_pairs)
 
 
 def of_probe(arcs: int, terms: int, lost: int) -> float:
