@@ -65,7 +65,9 @@ def test_a_released_path_imports(path):
 
 def test_a_released_path_needs_no_import_of_its_own():
     """`rsm.poset` after `import robustsm as rsm`, in a process in which no other test has imported anything."""
-    paths = [path for path in MODULES if path.count(".") == 1]
+    paths = [path for path in MODULES if path.count(".") == 1 or path.startswith("robustsm.solvers.")]
+    paths.remove("robustsm.solvers.cp")  # these two were the methods, as they are now
+    paths.remove("robustsm.solvers.exact")
     program = "import robustsm\n" + "".join(f"assert {path}.__name__ == {path!r}\n" for path in paths)
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, encoding="utf-8", timeout=300)
     assert run.returncode == 0, run.stderr
