@@ -30,7 +30,6 @@ def rematch(args: Namespace, outcome: Outcome) -> None:
     outcome.data |= {"kept": new.kept, "lost": new.lost, "moves": moves, "optimal": new.optimal}
     if not new.optimal:
         outcome.data["notices"].append(rematching.UNPROVEN)
-    outcome.notify(new.market.notices)
     outcome.lines += new.summary()
     _robustness(report, outcome)
     outcome.lines += [*new.left_over(), *listing.moves(new.moves)]
@@ -77,6 +76,7 @@ def stressed(poset: Poset, given: Given, args: Namespace, outcome: Outcome) -> s
             status.update(done / total)
 
         report = stressing.stress(start.poset, start.matching, args.event, args.time_limit, progress=advance)
+    outcome.notify(report.matching.market.notices)
     outcome.data |= contingency.describe(report)
     outcome.record(report)
     outcome.data["rows"] = [dict(zip(contingency.COLUMNS, row)) for row in contingency.rows(report)]
@@ -109,7 +109,6 @@ def harden(args: Namespace, outcome: Outcome) -> None:
     outcome.record(hard, "fragile", "before", "undecided", "optimal", "allowed")
     outcome.data["mean_ranks"] = hard.mean_ranks if len(start) else None  # JSON cannot hold the mean of nothing
     outcome.data["moves"] = [move._asdict() for move in hard.moves]
-    outcome.notify(hard.matching.market.notices)
     outcome.lines += [*hard.summary(), *hard.matching.left_over()]
     if given.pairs is None:  # nobody has seen the start, so nobody moves
         outcome.lines += listing.pairs(report, saved=bool(args.output or args.allocation))

@@ -17,7 +17,8 @@ LONG_RUN = 6  # columns of one kind, from which on they share a row
 
 def check(args: Namespace, outcome: Outcome) -> None:
     """Show each side's columns and first lists, as they were read."""
-    market, (left, right) = read_market(args, outcome)
+    market, (left, right) = read_market(args)
+    outcome.notify(market.notices)
     _show_side("left", market.left, left, outcome)
     _show_side("right", market.right, right, outcome)
     pairs = len(market.left.choices)

@@ -11,7 +11,7 @@ from ..formats.cells.options import WORDS, Options
 from ..formats.plans import plan
 from ..formats.plans.matchings import Saved
 from ..formats.raw_side import RawSide
-from ..market.instance import Instance, Pair
+from ..market.instance import BY_LOTTERY, Instance, Pair
 from . import changes, paths
 from .outcome import Outcome
 from .terminal import progress
@@ -64,13 +64,11 @@ def _seats(text: str) -> int | str:
     return int(text) if is_number else expanduser(text)
 
 
-def read_market(args: Namespace, outcome: Outcome) -> tuple[Instance, list[RawSide]]:
+def read_market(args: Namespace) -> tuple[Instance, list[RawSide]]:
     """The market in the files, and its two sides as they stand there."""
     options = {name: getattr(args, name) for name in READ_OPTIONS}
     with progress("Reading"):
-        market, tables = reader.market(paths.expanded(args.files), Options(**options))
-    outcome.notify(market.notices)
-    return market, tables
+        return reader.market(paths.expanded(args.files), Options(**options))
 
 
 def load(args: Namespace, outcome: Outcome, departed: bool = False) -> Given:
@@ -79,7 +77,9 @@ def load(args: Namespace, outcome: Outcome, departed: bool = False) -> Given:
     With `departed`, the matching may name people whom the files no longer have.
     """
     paths.check_outputs(args)
-    market, tables = read_market(args, outcome)
+    market, tables = read_market(args)
+    # How the ties are broken is said once that is settled, since a command may overrule the lottery.
+    outcome.notify(notice for notice in market.notices if BY_LOTTERY not in notice)
     saved = None if args.matching is None else _read_plan(args, market, departed, outcome)
     market = changes.changed(market, saved, args, outcome)
     if args.output and args.suffixes == plan.SUFFIXES:

@@ -36,6 +36,8 @@ def draw(given: Given, args: Namespace, outcome: Outcome) -> Poset:
         limit = LARGEST_SECONDS if args.time_limit is None else min(args.time_limit, LARGEST_SECONDS)
         market = place_most(market, args.seed, limit, outcome).market
         stop_if_interrupted(outcome)
+    if given.pairs is None:  # otherwise that matching settles the ties
+        outcome.notify(market.notices)
     lottery_decides = args.ties == "lottery" and given.pairs is None
     with progress("Finding the rotations"):
         notices = placing.left_out(market) if lottery_decides else []
@@ -58,7 +60,6 @@ def place_most(market: Instance, seed: int, limit: float, outcome: Outcome) -> L
             status.update(size / bound, f"{size} of {bound}")
 
         found = largest(market, seed, limit, progress=advance)
-    outcome.notify(found.market.notices)
     outcome.note_stop(found.stopped)
     outcome.lines += found.summary()
     outcome.data["largest"] = {
@@ -116,7 +117,6 @@ def verified(
     except InputError as error:
         advice = ". After a change to the market, run `rematch`" if _has_dropped(poset.market, pairs) else ""
         raise InputError(f"{args.matching}: {error}{advice}") from None
-    outcome.notify(report.poset.market.notices)
     return report
 
 
@@ -142,7 +142,8 @@ def named_or_most_robust(poset: Poset, given: Given, args: Namespace, outcome: O
 
 
 def describe(report: Report, outcome: Outcome) -> None:
-    """Put the keys about a matching into the JSON, which can then serve as a plan."""
+    """Put the keys about a matching into the JSON, which can then serve as a plan, and say how its ties are broken."""
+    outcome.notify(report.matching.market.notices)
     outcome.data |= plan.describe(report)
     record_drops(report.matching.market, outcome)
 

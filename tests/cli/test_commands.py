@@ -86,7 +86,7 @@ def test_each_notice_comes_once(run):
     result = run("solve ties.json --drop-right y --json")
     notices = [line.removeprefix("robustsm: notice: ") for line in result.err.splitlines()]
     with pytest.warns(rsm.Notice):
-        assert notices == formats.read("ties.json").notices == result.json["notices"][:3]
+        assert sorted(notices) == sorted(formats.read("ties.json").notices) == sorted(result.json["notices"][:3])
     assert len(set(result.json["notices"])) == len(result.json["notices"])
 
 

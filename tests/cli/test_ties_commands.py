@@ -34,6 +34,14 @@ def test_a_wasteful_lottery_gets_a_notice_and_largest_mends_it(run, tied):
         assert result.json["largest"] == {"size": 2, "bound": 2, "optimal": True, "drawn": 1, "stopped": None}
 
 
+@pytest.mark.parametrize(
+    "command", ["solve", "solve --ties largest", "largest", "harden", "stress --matching own.csv", "check"]
+)
+def test_how_the_ties_are_broken_is_said_once(run, tied, command):
+    Path("own.csv").write_text("a,y\nb,x\n", encoding="utf-8")
+    assert run(f"{command} {tied}").err.count("by lottery") == 1
+
+
 def test_a_matching_that_the_lottery_blocks_is_taken_by_every_command(run, tied):
     Path("own.csv").write_text("a,y\nb,x\n", encoding="utf-8")
     assert "is weakly stable" in run(f"verify {tied} --matching own.csv").out
