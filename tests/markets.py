@@ -30,9 +30,13 @@ def opposed(rng):
     n = rng.choice([4, 5, 6] if kind == "many" else [4, 6, 7, 8, 8])
     m = n // 2 if kind in ("hospitals", "reversed") else n
     mix = rng.choice([lambda i, j: (i ^ j) % m, lambda i, j: (j - i) % m, lambda i, j: rng.random() * m])
-    n, m = n + (rng.random() < 0.1), m + (rng.random() < 0.1)
+    if rng.random() < 0.1:
+        n += 1
+    if rng.random() < 0.1:
+        m += 1
     score = [[mix(i, j) for j in range(m)] for i in range(n)]
-    noise, gaps = rng.choice([0.1, 1.2, 1.5, 2.5]), rng.choice([0, 0, 0.04, 0.15])
+    noise = rng.choice([0.1, 1.2, 1.5, 2.5])
+    gaps = rng.choice([0, 0, 0.04, 0.15])
     left = [sorted(range(m), key=lambda j: score[i][j] + noise * rng.random()) for i in range(n)]
     right = [sorted(range(n), key=lambda i: -score[i][j] + noise * rng.random()) for j in range(m)]
     sides = [[[x for x in row if rng.random() >= gaps] for row in side] for side in (left, right)]

@@ -215,14 +215,6 @@ class Instance(Shown):
         drawn._link()
         return drawn
 
-    def striking(self, entry: int) -> "Instance":
-        """A quick `without` for one entry of `left.choices`. The right side still lists it, which a poset ignores."""
-        changed = copy(self)
-        changed.left = self.left.keeping(_all_but([entry], len(self.left.choices)))
-        if not self._stride:
-            changed._rank = np.delete(self._rank, entry)
-        return changed
-
     def proposals(self, side: str = "left") -> Proposals:
         """The arrays for a kernel in which `side` proposes."""
         if side == "left":

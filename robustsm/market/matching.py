@@ -204,13 +204,16 @@ def moves(before: Iterable[Pair], after: Iterable[Pair]) -> list[Move]:
     """
     old = dict.fromkeys(as_pairs(before))  # sets that keep their order
     new = dict.fromkeys(as_pairs(after))
-    changes: dict[Name, Move] = {}
-    for who, partner in old:
-        if (who, partner) not in new:
-            changes.setdefault(who, Move(who, [], [])).leaves.append(partner)
-    for who, partner in new:
-        if (who, partner) not in old:
-            changes.setdefault(who, Move(who, [], [])).joins.append(partner)
+    return exchanging([pair for pair in old if pair not in new], [pair for pair in new if pair not in old])
+
+
+def exchanging(lost: list[Pair], gained: list[Pair]) -> list[Move]:
+    """The moves that give up some pairs and make others, in the order in which people are first named."""
+    changes = {who: Move(who, [], []) for who in dict.fromkeys(who for who, _ in lost + gained)}
+    for who, partner in lost:
+        changes[who].leaves.append(partner)
+    for who, partner in gained:
+        changes[who].joins.append(partner)
     return list(changes.values())
 
 

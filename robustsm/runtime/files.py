@@ -9,10 +9,33 @@ from pathlib import Path
 
 from ..errors import InputError
 
+# The signals that end a process without unwinding it. Windows has no SIGHUP.
+ENDING_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
 
 @contextmanager
 def atomic(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """A temporary path with the same suffix, which replaces `path` if the block succeeds."""
+    """Write to a draft, which takes the file's place only if the block succeeds.
+
+    Parameters
+    ----------
+    path : path
+        The file to write. One that exists keeps its permissions, and a link is followed.
+
+    Yields
+    ------
+    Path
+        A temporary path beside it, with the same suffix.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> with TemporaryDirectory() as folder:
+    ...     with atomic(Path(folder, "plan.csv")) as draft:
+    ...         draft.touch()
+    ...     os.listdir(folder)
+    ['plan.csv']
+    """
     target = Path(os.path.realpath(path))
     if os.path.exists(target) and not os.path.isfile(target):
         raise InputError(f"{path}: cannot write: it is not an ordinary file")
@@ -37,8 +60,8 @@ def _temporary(draft: Path) -> Iterator[None]:
         signal.raise_signal(number)
 
     taken = []
-    with suppress(ValueError, AttributeError):  # only the main thread may handle signals; Windows has no SIGHUP
-        for number in signal.SIGTERM, signal.SIGHUP:
+    with suppress(ValueError):  # only the main thread may handle signals
+        for number in ENDING_SIGNALS:
             if signal.getsignal(number) == signal.SIG_DFL:
                 signal.signal(number, end)
                 taken.append(number)

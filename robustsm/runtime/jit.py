@@ -93,10 +93,6 @@ def compiled_only() -> None:
     _may_interpret = False
 
 
-def interpret_tiny(seconds: float) -> None:
-    """Does nothing: small inputs are interpreted without being asked."""
-
-
 class Kernel:
     """A function that runs as Python at first, and as compiled code from the moment when that pays."""
 

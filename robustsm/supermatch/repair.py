@@ -13,7 +13,7 @@ from ..lattice.order import Order
 from ..lattice.poset import Poset, Subset, drawn_for, market_of, optional, rotation_poset, subset
 from ..lattice.rotations import NONE
 from ..market.instance import Instance, Pair
-from ..market.matching import Matching, Move, moves
+from ..market.matching import Matching, Move, exchanging
 from ..market.side import pair_keys
 from ..runtime.clock import Clock, Progress, stopped_lines
 from ..runtime.jit import Array
@@ -104,7 +104,7 @@ def _moves(poset: Poset, x: Array, y: Array) -> list[Move]:
     lost = np.flatnonzero(before & ~after)
     gained = np.flatnonzero(after & ~before)
     lost = lost[np.argsort(poset.left[lost], kind="stable")]
-    return moves(poset.pairs(lost), poset.pairs(gained))
+    return exchanging(poset.pairs(lost), poset.pairs(gained))
 
 
 @dataclass(repr=False, eq=False)

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from markets import case
+from markets import case, family
 
 from robustsm import write
 from robustsm.cli import main
@@ -88,12 +88,16 @@ def test_nor_do_a_hundred_couples_from_python(tmp_path):
 def test_interpreted_kernels_give_the_answers_of_compiled_ones(root, tmp_path, capsys):
     jit.compiled_only()
     markets = [[str(root / "data/synthetic_hospitals" / name) for name in ("residents.csv", "hospitals.csv")]]
-    for seed in range(30):
+    for seed in range(15):
         path = tmp_path / f"{seed}.json"
         write(case(seed).market, path)
         markets.append([str(path)])
     commands = [["solve"], ["solve", "--a", "2"], ["fairest"]]
     lines = [[*command, *files, "--json"] for files in markets for command in commands]
+    for seed in range(3):  # wide posets, which bring the other strategies of `exact` in
+        path = tmp_path / f"wide{seed}.json"
+        write(family("trades", n=100, seed=seed, rotations=100, size=3), path)
+        lines.append(["solve", str(path), "--json"])
     first = python(tmp_path / "cache", "-c", FIRST_RUNS, json.dumps(lines))
     assert [main(line) for line in lines] == [0] * len(lines)
     assert (first.stdout, first.stderr) == tuple(capsys.readouterr())

@@ -1,3 +1,4 @@
+import psutil
 import pytest
 
 from robustsm.runtime import memory
@@ -19,7 +20,7 @@ def test_the_limit_of_any_enclosing_group_counts(tmp_path, groups, files):
     files = {f"sys/fs/cgroup/{name}": text for name, text in files.items()} | {"proc/self/cgroup": groups}
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / name).write_text(text + "\n")
+        (tmp_path / name).write_text(text + "\n", encoding="utf-8")
     assert min(memory._group_limits(tmp_path)) == 1000
 
 
@@ -30,3 +31,7 @@ def test_a_slurm_job_has_what_it_asked_for(monkeypatch, job):
     for name, value in job.items():
         monkeypatch.setenv(name, value)
     assert memory.limit() == 60 * 2**20
+
+
+def test_the_peak_is_in_bytes_and_at_least_what_is_held_now():
+    assert psutil.Process().memory_info().rss // 2 <= memory.peak() <= memory.total()

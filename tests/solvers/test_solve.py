@@ -15,7 +15,7 @@ from robustsm.runtime import memory
 from robustsm.solvers import METHODS, search
 
 DATA = Path(__file__).parents[2] / "data"
-OPTIMA = [row for row in json.loads((DATA / "optima.json").read_text()) if row["args"]["n"] <= 1500]
+OPTIMA = [row for row in json.loads((DATA / "optima.json").read_text(encoding="utf-8")) if row["args"]["n"] <= 1500]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -51,7 +51,9 @@ def test_reference_optima(row):
         assert (len(poset), result.b, result.optimal) == (row["rotations"], row["b"], True)
 
 
-@pytest.mark.parametrize("row", json.loads((DATA / "textbook.json").read_text()), ids=lambda row: row["source"])
+@pytest.mark.parametrize(
+    "row", json.loads((DATA / "textbook.json").read_text(encoding="utf-8")), ids=lambda row: row["source"]
+)
 def test_textbook_instances(row):
     market = rsm.Instance(row["left"], row["right"])
     assert len(list(rsm.stable_matchings(market))) == row["stable_matchings"]
@@ -92,6 +94,7 @@ def test_stopping_at_any_moment_keeps_the_bounds_valid(name, monkeypatch):
     assert stops
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 @pytest.mark.parametrize("call", ["'cp'", "'ls', cutoff=10**12", "'ga', cutoff=10**12", "a=3"])
 def test_a_real_ctrl_c_returns_the_best_so_far(call):
     script = f"""
