@@ -1,6 +1,7 @@
 # Choose with: snakemake --config preset=NAME. config/schema.yaml says what each setting means.
 preset: quick
 audit_instances: 40
+own_methods: []  # to put your own into Figures 4 and 5: [FILE.py:FUNCTION], as in docs/own-method.md
 
 presets:
   smoke:
@@ -17,6 +18,9 @@ presets:
     scaling: {sizes: [30, 60], wide: [8, 16], instances: 1}
     price: {sizes: [10, 20], correlations: [0, 0.5], instances: 2}
     cultures: {sizes: [16, 32], instances: 1, time_limit: 10}
+    ablation: {sets: [[30], [60]], instances: 2, choose_on: 1, seeds: [0, 1], cutoff: 200}
+    models: {markets: [[30, 1]], time_limit: 60}
+    race: {sizes: [16], instances: 1, time_limit: 0.1}
 
   quick:
     set_1: &set_1 [350, 400, 450, 500, 550]
@@ -48,6 +52,9 @@ presets:
     scaling: {sizes: [100, 300, 1000, 1500], wide: [16, 32, 64, 128], instances: 2}
     price: {sizes: [25, 100, 400], correlations: [0, 0.25, 0.75], instances: 10}
     cultures: {sizes: [64, 256], instances: 1, time_limit: 10}
+    ablation: {sets: [*set_1, *set_2], instances: 3, choose_on: 1, seeds: [0, 1]}
+    models: {markets: [[100, 1]], time_limit: 60}
+    race: {sizes: [128], instances: 1, time_limit: 0.5}
 
   paper:
     set_1: *set_1
@@ -63,3 +70,6 @@ presets:
     scaling: {sizes: [100, 200, 500, 1000, 1500, 3000, 5000, 10000], wide: [16, 32, 64, 128, 256, 512], instances: 5}
     price: {sizes: [25, 50, 100, 200, 400, 800], correlations: [0, 0.1, 0.25, 0.5, 0.75], instances: 100}
     cultures: {sizes: [64, 128, 256, 512, 1024], instances: 5, time_limit: 10}
+    ablation: {sets: [*set_1, *set_2], instances: 100, choose_on: 20, seeds: [0, 1, 2, 3]}
+    models: {markets: [[350, 1], [450, 1], [550, 1], [1250, 1], [1500, 1]], time_limit: 120}
+    race: {sizes: [128, 256], instances: 3, time_limit: 2}

@@ -6,6 +6,9 @@ studies:
   scaling: {threads: 2}
   price: {threads: 1}
   cultures: {threads: 2}
+  ablation: {threads: 1}
+  models: {threads: 1}
+  race: {threads: 2}
 
 # Every key of a notebook is optional.
 #   records:  the kinds that it reads, `runs` or studies. Their files are passed as the parameter `source`, and with `runs`
@@ -22,13 +25,17 @@ notebooks:
     figures:
       figure3_neighbours: "Figure 3: the rotations that can leave or join a closed subset."
   05_benchmark_figures:
-    records: [runs]
+    records: [runs, ablation, race]
     figures:
+      figure4_set1: "Figure 4: as printed, on our own clock, and with a GA chosen to stagnate on a fitted clock."
+      figure5_set2: "Figure 5: as printed, on our own clock, and with a GA chosen to stagnate on a fitted clock."
       convergence: "The best b of CP, GA and LS against time and against evaluations, on one instance."
-      figure4_set1: "Figure 4: mean score against CPU time on the first set of instances, without presolve and with it."
-      figure5_set2: "Figure 5: mean score against CPU time on the second set of instances, without presolve and with it."
-      evaluations: "Mean score against the evaluations of b, for GA, LS and two baselines."
+      variety: "How many different matchings the population holds, for our GA and for the one chosen to stagnate."
+      ablation: "Where the GA that was chosen to stagnate ends, and where it ends with one choice changed."
+      presolved: "Mean score against CPU time when all three methods have the presolve, and GA and LS both remember."
+      evaluations: "Mean score against the distinct matchings evaluated, for GA, LS and two baselines."
       gap_to_optimum: "How often each heuristic reaches the proven optimum, and its mean gap."
+      race: "CP, GA, LS and the exact method on hard markets, with equal time."
   06_exact_solver:
     records: [scaling, cultures]
     figures:
@@ -47,7 +54,7 @@ notebooks:
       two_breakups: "Whether the best matching for one break-up withstands two."
       stress: "How many pairs move when the market itself changes, from four stable matchings."
   09_claims:
-    records: [runs]
+    records: [runs, models]
     settings: {markets: 2}  # no figure depends on these markets
     figures:
       open_choices: "GA and LS under other settings of the choices that the paper leaves open."

@@ -7,6 +7,11 @@ properties:
   audit_instances: {type: integer, minimum: 1, description: how many instances the audit draws}
   audit_seed: {type: integer, description: repeats an audit; drawn afresh if absent}
   audit_records: {type: string, description: a folder of records to audit instead of the committed ones}
+  own_methods:
+    description: functions of your own that run beside the paper's methods
+    type: array
+    uniqueItems: true
+    items: {type: string, pattern: '^.+\.py:\w+$', description: "FILE.py:FUNCTION"}
   presets:
     type: object
     propertyNames: {pattern: "^[a-z][a-z0-9_]*$", not: {const: replot}}
@@ -27,7 +32,12 @@ properties:
           scaling: {properties: {sizes: {minItems: 8}, wide: {minItems: 6}, instances: {minimum: 5}}}
           price: {properties: {sizes: {minItems: 6}, correlations: {minItems: 5}, instances: {minimum: 100}}}
           cultures: {properties: {sizes: {minItems: 5}, instances: {minimum: 5}}}
+          ablation: {properties: {instances: {const: 100}, choose_on: {const: 20}, seeds: {minItems: 4}}}
+          models: {properties: {markets: {minItems: 5}}}
+          race: {properties: {sizes: {minItems: 2}, instances: {minimum: 3}}}
 $defs:
+  seeds: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
+  seconds: {type: number, exclusiveMinimum: 0}
   count: {type: integer, minimum: 1}
   sizes: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 2}}
   preset:
@@ -39,7 +49,7 @@ $defs:
       set_2: {$ref: "#/$defs/sizes", description: "the sizes of Figure 5, all above those of set 1"}
       instances: {$ref: "#/$defs/count", description: "instances per size; their seeds are 1, 2, ..."}
       batch: {$ref: "#/$defs/count", description: instances per job}
-      seeds: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
+      seeds: {$ref: "#/$defs/seeds"}
       variants:
         description: other settings of the choices that the paper leaves open; run with the first seed
         type: array
@@ -48,7 +58,7 @@ $defs:
       sample:
         $ref: "#/$defs/count"
         description: the instances per size on which notebook 4's costliest settings run; 20 if absent
-      time_limit: {type: number, exclusiveMinimum: 0, description: seconds per run}
+      time_limit: {$ref: "#/$defs/seconds", description: seconds per run}
       cutoff: {$ref: "#/$defs/count", description: iterations without improvement that end LS and GA}
       markets: {type: integer, minimum: 2, description: "per size, for notebook 9's comparison with later papers"}
       scaling:
@@ -76,4 +86,39 @@ $defs:
         properties:
           sizes: {$ref: "#/$defs/sizes"}
           instances: {$ref: "#/$defs/count"}
-          time_limit: {type: number, exclusiveMinimum: 0, description: seconds per market}
+          time_limit: {$ref: "#/$defs/seconds", description: seconds per market}
+      ablation:
+        description: the choices by which the GA stagnates, for notebook 5
+        type: object
+        default: {sets: [[30], [60]], instances: 2, choose_on: 1, seeds: [0, 1]}
+        additionalProperties: false
+        required: [sets, instances, choose_on, seeds]
+        properties:
+          sets: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/sizes"}}
+          instances: {type: integer, minimum: 2}
+          choose_on: {$ref: "#/$defs/count", description: "so many instances run every combination; fewer than all"}
+          seeds: {$ref: "#/$defs/seeds"}
+          cutoff: {$ref: "#/$defs/count"}
+      models:
+        description: our constraint model and the authors' kind, for notebook 9; the latter takes gigabytes on set 2
+        type: object
+        default: {markets: [[30, 1]], time_limit: 60}
+        additionalProperties: false
+        required: [markets, time_limit]
+        properties:
+          markets:
+            description: n and the seed of each
+            type: array
+            minItems: 1
+            items: {type: array, minItems: 2, maxItems: 2, items: {$ref: "#/$defs/count"}}
+          time_limit: {$ref: "#/$defs/seconds"}
+      race:
+        description: all methods on hard markets, for notebook 5; each size is a power of two from 16 on
+        type: object
+        default: {sizes: [16], instances: 1, time_limit: 0.1}
+        additionalProperties: false
+        required: [sizes, instances, time_limit]
+        properties:
+          sizes: {$ref: "#/$defs/sizes"}
+          instances: {$ref: "#/$defs/count"}
+          time_limit: {$ref: "#/$defs/seconds", description: seconds per run}

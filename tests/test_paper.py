@@ -166,3 +166,20 @@ def test_the_manual_maps_the_paper_to_code_that_exists(root):
             assert hasattr(paper, name), name
         for name in re.findall("`(.*?)`", fast):
             assert pkgutil.resolve_name(f"robustsm.{name}")
+
+
+def test_the_plain_ga_stagnates_as_the_fast_one_does():
+    plain, fast = both(family("uniform", n=60, seed=3))
+    stagnating = {"cutoff": 150, "replace": "worst", "protect": "copies", "mutant": "wheel"}
+
+    def ours(**options):
+        return [paper.b(plain, paper.genetic_algorithm(plain, Random(seed), size=4, **options)) for seed in range(60)]
+
+    theirs = [rsm.solve(fast, "ga", seed=seed, population=4, **stagnating).b for seed in range(60)]
+    assert not differ(ours(**stagnating), theirs) and differ(ours(cutoff=150), theirs)
+
+
+def test_who_is_spared():
+    population = [frozenset({0}), frozenset({0, 1}), frozenset(), frozenset({0, 1})]
+    spared = {protect: paper.spared(population, [5, 2, 2, 2], protect) for protect in ("none", "one", "copies")}
+    assert spared == {"none": [], "one": [1], "copies": [1, 3]}

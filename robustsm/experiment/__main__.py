@@ -3,20 +3,37 @@
 import json
 import random
 import sys
+from importlib import import_module
 from pathlib import Path
 
 from ..errors import InputError, suggestion
 from . import records
+
+# Each study is a function of that name in a module, which is imported only if it is to run.
+STUDIES = {
+    "scaling": "studies",
+    "price": "studies",
+    "cultures": "cultures",
+    "ablation": "ablation",
+    "models": "models",
+    "race": "race",
+}
 
 
 def notebook(source: str, target: str, settings: str) -> None:
     """Run a notebook with papermill, which on its own would only warn of a misspelled parameter."""
     import papermill
 
-    parameters, known = json.loads(settings), papermill.inspect_notebook(source)
+    parameters = json.loads(settings)
+    known = papermill.inspect_notebook(source)
     for name in parameters.keys() - known.keys():
         raise InputError(f"{source} has no parameter {name!r}{suggestion(name, known)}")
     papermill.execute_notebook(source, target, parameters, kernel_name="python3", progress_bar=False)
+
+
+def study(name: str, settings: str, target: str) -> None:
+    function = getattr(import_module(f".{STUDIES[name]}", __package__), name)
+    records.write(target, list(function(**json.loads(settings))))
 
 
 def audit(source: str, size: str, seed: str | None = None) -> None:
@@ -24,28 +41,30 @@ def audit(source: str, size: str, seed: str | None = None) -> None:
 
     summary, problems = audit(records.read(source, "runs"), int(size), int(seed or random.randrange(10**6)))
     print(*problems, summary, sep="\n")
-    sys.exit(bool(problems))
+    if problems:
+        sys.exit(1)
 
 
 def main(step: str = "", *arguments: str) -> None:
-    from . import benchmark, cultures, runs, studies
-
     match step, *arguments:
         case ("compile",):
-            runs.warm_up()
-        case "scaling" | "price" | "cultures", settings, target:
-            study = getattr(cultures if step == "cultures" else studies, step)
-            records.write(target, list(study(**json.loads(settings))))
+            from .runs import warm_up
+
+            warm_up()
+        case name, settings, target if name in STUDIES:
+            study(name, settings, target)
         case "notebook", source, target, settings:
             notebook(source, target, settings)
         case "audit", source, size, *seed:
             audit(source, size, *seed)
-        case "benchmark", data:
-            benchmark.report(Path(data))
-        case "pages", target, *notebooks:
-            from .pages import export
+        case "summary", source, set_2_from:
+            from .summary import closing_lines
 
-            export([Path(path) for path in notebooks], Path(target))
+            print(*closing_lines(Path(source), int(set_2_from)), sep="\n")
+        case "benchmark", data:
+            from .benchmark import report
+
+            report(Path(data))
         case _:
             sys.exit(__doc__)
 

@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..runtime import memory
+from ..runtime.clock import CPU_CLOCK
 from ..runtime.files import atomic
 
 FORMAT = 1
@@ -20,22 +22,28 @@ Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 def provenance() -> Row:
-    """The commit, library versions and hardware; nothing that names the machine or its user."""
-    cpuinfo = Path("/proc/cpuinfo")
-    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
-    models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    """The commit, library versions, clock and hardware; nothing that names the machine or its user."""
+    libraries = {name: version(name) for name in ("robustsm", "numpy", "numba", "ortools")}
     return {
         "commit": _git("rev-parse", "HEAD"),
         "modified": bool(_git("status", "--porcelain", ".")),
-        "versions": {"python": platform.python_version()}
-        | {name: version(name) for name in ("robustsm", "numpy", "numba", "ortools")},
+        "versions": {"python": platform.python_version()} | libraries,
+        "clock": CPU_CLOCK,
         "hardware": {
-            "cpu": models[0] if models else platform.processor(),
+            "cpu": _processor(),
             "cores": os.cpu_count(),
-            "memory_gb": round(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30),
+            "memory_gb": round(memory.total() / 2**30),
             "system": f"{platform.system()} {platform.machine()}",
         },
     }
+
+
+def _processor() -> str:
+    cpuinfo = Path("/proc/cpuinfo")  # on Linux, `platform` gives no more than the architecture
+    for line in cpuinfo.read_text(encoding="utf-8").splitlines() if cpuinfo.exists() else []:
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor()
 
 
 def _git(*arguments: str) -> str | None:
@@ -50,11 +58,11 @@ def write(path: str | os.PathLike[str], rows: list[Row]) -> None:
     """Write atomically, and never over a file with more rows. Each distinct matching is stored once."""
     if Path(path).exists() and len(read(path)) > len(rows):
         raise InputError(f"{path} holds more than these {len(rows)} records: remove it first, or write elsewhere")
+    rows = [dict(row) for row in rows]
     numbers: dict[tuple[int, ...], int] = {}
-    rows = [
-        row | {"matching": numbers.setdefault(tuple(row["matching"]), len(numbers))} if "matching" in row else row
-        for row in rows
-    ]
+    for row in rows:
+        if "matching" in row:
+            row["matching"] = numbers.setdefault(tuple(row["matching"]), len(numbers))
     content = {"format": FORMAT, "provenance": provenance(), "rows": rows, "matchings": list(numbers)}
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     with atomic(path) as draft:
@@ -63,11 +71,23 @@ def write(path: str | os.PathLike[str], rows: list[Row]) -> None:
 
 def read(source: Source, kind: str = "") -> list[Row]:
     """The rows of a file, a list of files or a folder; from several, of those whose names start with `kind`."""
-    return [
-        row | {"matching": content["matchings"][row["matching"]]} if "matching" in row else row
-        for content in map(_load, _files(source, kind))
-        for row in content["rows"]
-    ]
+    rows = []
+    for content in map(_load, _files(source, kind)):
+        for row in content["rows"]:
+            if "matching" in row:
+                row["matching"] = content["matchings"][row["matching"]]
+            rows.append(row)
+    return rows
+
+
+def has(source: Source, kind: str) -> bool:
+    """Whether there are records of this kind."""
+    return any(path.name.startswith(kind) for path in _files(source, ""))
+
+
+def same(one: Source, other: Source, kind: str) -> bool:
+    """Whether two sources hold the same files of this kind."""
+    return [path.read_bytes() for path in _files(one, kind)] == [path.read_bytes() for path in _files(other, kind)]
 
 
 def origins(source: Source, kind: str = "") -> list[str]:
@@ -79,7 +99,10 @@ def describe(origin: Row) -> str:
     versions = ", ".join(f"{name} {number}" for name, number in origin["versions"].items())
     hardware = "{cpu}, {cores} cores, {memory_gb} GB, {system}".format(**origin["hardware"])
     commit = f"{origin['commit'] or 'unknown':.10}{' with local changes' if origin['modified'] else ''}"
-    return f"Measured at commit {commit} with {versions}, on {hardware}."
+    sentence = f"Measured at commit {commit} with {versions}, on {hardware}."
+    if origin.get("clock") == "perf_counter":
+        sentence += " The wall clock stands in for CPU time."
+    return sentence
 
 
 def _files(source: Source, kind: str) -> list[Path]:
@@ -89,7 +112,8 @@ def _files(source: Source, kind: str) -> list[Path]:
         paths = list(Path(source).glob(f"[!.]*{SUFFIX}"))
     else:
         return [Path(source)]
-    if not (found := sorted(path for path in paths if path.name.startswith(kind))):
+    found = sorted(path for path in paths if path.name.startswith(kind))
+    if not found:
         raise InputError(f"{source}: there is no file {kind}*{SUFFIX}")
     return found
 

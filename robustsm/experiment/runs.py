@@ -1,29 +1,29 @@
 """The benchmark of Section 5: every method, with every seed, on uniform instances."""
 
 import random
-import resource
-import sys
-import time
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
-
-import yaml
 
 from .. import generate
-from ..lattice.poset import rotation_poset
+from ..lattice.poset import Poset, rotation_poset
 from ..market.instance import Instance
-from ..solvers import BASELINES, METHODS, solve
+from ..runtime import memory
+from ..runtime.clock import cpu_time
+from ..runtime.jit import compiled_only
+from ..solvers import solve
 from ..solvers.search import Result
 from ..supermatch.repair import verify
 from .records import Row
+from .settings import PAPER, PRESOLVED, parse
 
 
 def warm_up() -> None:
     """Compile or load every kernel that the experiments use, so that no measured time includes that."""
+    compiled_only()
     for left, right in generate.uniform(30, 1), generate.noisy(16, 1, 10):
         for market in Instance(left, right), Instance(left.tolist(), right.tolist()):
-            for method in METHODS | BASELINES:
-                verify(market, solve(market, method).matching)
+            poset = rotation_poset(market)
+            for label in "exact", "enumerate", *PAPER, *PRESOLVED:
+                verify(poset, run(poset, label, seed=0, cutoff=100).matching)
     solve(Instance(*generate.trades(300, 1, 1000, 4)))  # hard enough for all the strategies of `exact`
 
 
@@ -34,19 +34,9 @@ def finished(result: Result) -> Result:
     return result
 
 
-def parse(label: str) -> tuple[str, dict[str, Any]]:
-    """A record's `method` as arguments of `solve`.
-
-    >>> parse("ga population=10 presolve=false")
-    ('ga', {'population': 10, 'presolve': False})
-    """
-    method, *settings = label.split()
-    return method, {name: yaml.safe_load(value) for name, _, value in (s.partition("=") for s in settings)}
-
-
 def peak_memory() -> float:
     """The most that this process has held so far, in GB."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**30 if sys.platform == "darwin" else 2**20)
+    return memory.peak() / 2**30
 
 
 def batch(
@@ -65,31 +55,39 @@ def batch(
     `poset_time`; a run's `time` and `trace` start from the finished poset.
     """
     warm_up()
-    runs = [(method, seed) for method in methods for seed in seeds] + [(label, seeds[0]) for label in variants]
+    runs = [(method, seed) for method in methods for seed in seeds]
+    runs += [(label, seeds[0]) for label in variants]
     for instance in instances:
-        tables, started = generate.uniform(n, instance), time.process_time()
+        tables = generate.uniform(n, instance)
+        started = cpu_time()
         poset = rotation_poset(Instance(*tables))
-        shared = {"n": n, "instance": instance, "rotations": len(poset), "arcs": len(poset.hasse)}
-        poset_time = time.process_time() - started
-        results = {}
-        for label, seed in random.Random(instance).sample(runs, len(runs)):  # so that none always finds a cold cache
-            method, options = parse(label)
-            options = ({"cutoff": cutoff} if method in ("ls", "ga") else {}) | options
-            results[label, seed] = finished(solve(poset, method, seed=seed, time_limit=time_limit, **options))
+        shared: Row = {"n": n, "instance": instance, "rotations": len(poset), "arcs": len(poset.hasse)}
+        shared["poset_time"] = round(cpu_time() - started, 6)
+
+        shuffled = random.Random(instance).sample(runs, len(runs))  # so that no method always finds a cold cache
+        results = {(label, seed): run(poset, label, seed, time_limit, cutoff) for label, seed in shuffled}
         for label, seed in runs:
-            result = results[label, seed]
-            yield shared | {
-                "method": label,
-                "seed": seed,
-                "b": result.b,
-                "bound": result.bound,
-                "optimal": result.optimal,
-                "stopped": result.stopped,
-                "poset_time": round(poset_time, 6),
-                "time": round(result.time, 6),
-                "trace": [(round(t, 6), b) for t, b in result.trace],
-                "evaluations": result.evaluations,
-                "effort": result.effort,
-                "peak_gb": round(peak_memory(), 2),
-                "matching": result.matching.right.tolist(),
-            }
+            yield shared | {"method": label, "seed": seed} | _record(results[label, seed])
+
+
+def run(poset: Poset, label: str, seed: int, time_limit: float | None = None, cutoff: int = 10_000) -> Result:
+    """One run of the setting with this label. A cut-off in the label comes before the one given here."""
+    method, options = parse(label)
+    if method in ("ls", "ga"):
+        options.setdefault("cutoff", cutoff)
+    return finished(solve(poset, method, seed=seed, time_limit=time_limit, **options))
+
+
+def _record(result: Result) -> Row:
+    return {
+        "b": result.b,
+        "bound": result.bound,
+        "optimal": result.optimal,
+        "stopped": result.stopped,
+        "time": round(result.time, 6),
+        "trace": [(round(seconds, 6), b) for seconds, b in result.trace],
+        "evaluations": result.evaluations,
+        "effort": result.effort,
+        "peak_gb": round(peak_memory(), 2),
+        "matching": result.matching.right.tolist(),
+    }

@@ -9,11 +9,11 @@ from scipy import stats
 
 from ..errors import InputError
 from ..runtime.jit import Array
-from . import records
+from . import records, settings
+from .traces import INSTANCE, Traces, score
 
-INSTANCE = ["n", "instance"]
-PAPER = ["cp", "ga presolve=false", "ls presolve=false"]  # the three methods with no later work
-PRESOLVED = ["cp presolve=true", "ga", "ls"]
+PAPER, PRESOLVED = settings.PAPER, settings.PRESOLVED
+RESAMPLES = 2000  # of the instances, for a bootstrap interval
 
 
 def load(source: records.Source, set_2_from: int = 1250) -> pd.DataFrame:
@@ -28,22 +28,14 @@ def load(source: records.Source, set_2_from: int = 1250) -> pd.DataFrame:
     return runs
 
 
-def score(b: Array, lb: Array, ub: Array) -> Array:
-    """The paper's objective ratio. An incumbent worse than every final value is clipped to 0.
-
-    >>> score(np.array([10, 12, 20]), 10, 13).tolist()
-    [1.0, 0.5, 0.0]
-    """
-    return np.maximum((ub - b + 1) / (ub - lb + 1), 0)
-
-
 def scored(runs: pd.DataFrame, methods: Sequence[str], incumbents: bool = False) -> pd.DataFrame:
     """These methods' runs with `lb` and `ub`, their least and greatest final b on the instance, and `score`.
 
     With `incumbents`, ub is the greatest b that any of them held at any time.
     """
     runs = runs[runs.method.isin(methods)]
-    worst, instance = runs.trace.map(lambda trace: trace[0][1]) if incumbents else runs.b, [runs.n, runs.instance]
+    worst = runs.trace.map(lambda trace: trace[0][1]) if incumbents else runs.b
+    instance = [runs.n, runs.instance]
     runs = runs.assign(lb=runs.b.groupby(instance).transform("min"), ub=worst.groupby(instance).transform("max"))
     return runs.assign(score=score(runs.b, runs.lb, runs.ub))
 
@@ -51,9 +43,16 @@ def scored(runs: pd.DataFrame, methods: Sequence[str], incumbents: bool = False)
 def alike(runs: pd.DataFrame, methods: Sequence[str]) -> pd.DataFrame:
     """These methods' runs on the instances, and with the seeds, that all of them have."""
     runs = runs[runs.method.isin(methods)]
-    if missing := set(methods) - set(runs.method):
+    missing = set(methods) - set(runs.method)
+    if missing:
         raise InputError(f"these records have no run of {min(missing)!r}: make new ones with `snakemake`")
     return runs[runs.groupby([*INSTANCE, "seed"]).b.transform("size") == len(set(methods))]
+
+
+def held_out(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on the instances that the choice of the stagnating GA has not seen; all, if there are none."""
+    unseen = runs[runs.instance > settings.CHOSEN_ON]
+    return unseen if len(unseen) else runs
 
 
 def time_to(runs: pd.DataFrame, good: float) -> pd.Series:
@@ -71,18 +70,15 @@ def by_evaluations(runs: pd.DataFrame) -> pd.DataFrame:
 
 def scores_over_time(runs: pd.DataFrame, times: Array) -> pd.DataFrame:
     """For each instance of these scored runs, the mean score of the incumbents at each time; 0 without one."""
-    rows = []
-    for trace, lb, ub in zip(runs.trace, runs.lb, runs.ub):
-        when, b = np.array(trace).T
-        rows.append(np.append(0, score(b, lb, ub))[np.searchsorted(when, times, side="right")])
-    return pd.DataFrame(rows, index=pd.MultiIndex.from_frame(runs[INSTANCE])).groupby(level=INSTANCE).mean()
+    bounds = runs.groupby(INSTANCE)[["lb", "ub"]].first()
+    table = Traces.of(runs).over_time(np.ones(len(runs), bool), bounds.lb.to_numpy(), bounds.ub.to_numpy(), times)
+    return pd.DataFrame(table, index=bounds.index)
 
 
 def per_instance(runs: pd.DataFrame, column: str | pd.Series) -> pd.DataFrame:
     """Means over seeds: a row per instance, a column per method. Instances, not runs, are independent."""
-    return runs.assign(value=runs[column] if isinstance(column, str) else column).pivot_table(
-        "value", INSTANCE, "method"
-    )
+    values = runs[column] if isinstance(column, str) else column
+    return runs.assign(value=values).pivot_table("value", INSTANCE, "method")
 
 
 class Estimate(NamedTuple):
@@ -99,8 +95,22 @@ class Estimate(NamedTuple):
 def mean(values: pd.Series, level: float = 0.05) -> Estimate:
     """The mean, with a seeded bootstrap interval, by default of 95%."""
     data = np.asarray(values, float)
-    means = np.random.default_rng(0).choice(data, (2000, len(data))).mean(axis=1)
+    means = np.random.default_rng(0).choice(data, (RESAMPLES, len(data))).mean(axis=1)
     return Estimate(data.mean(), *np.quantile(means, [level / 2, 1 - level / 2]))
+
+
+def bounded_mean(values: Array, lowest: float, highest: float, level: float = 0.05) -> Estimate:
+    """The mean of values that lie between two limits, with an interval that a small sample cannot shrink to a point.
+
+    A bootstrap knows only the values that were seen. But an extreme one may turn up in a share of all instances and
+    still be absent from a sample, so the interval also covers what that would do to the mean.
+
+    >>> f"{bounded_mean(np.zeros(18), -1, 1):.2f}", f"{bounded_mean(np.zeros(600), -1, 1):.2f}"
+    ('0.00 [-0.19, 0.19]', '0.00 [-0.01, 0.01]')
+    """
+    value, low, high = mean(values, level)
+    unseen = 1 - (level / 2) ** (1 / len(values))
+    return Estimate(value, min(low, value + unseen * (lowest - value)), max(high, value + unseen * (highest - value)))
 
 
 def median(values: pd.Series) -> Estimate:

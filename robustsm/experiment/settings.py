@@ -10,15 +10,17 @@ PRESOLVED = ["cp presolve=true", "ga", "ls"]
 REMEMBERING = "ls remember=true"  # an LS that has the GA's help, and whose evaluations are distinct matchings
 MUTATION_ONLY = "ga selection=false"
 
-# The choices by which a GA may stagnate, each with our default first.
+# The choices by which a GA may stagnate, each with our default first. The authors' later paper has populations of 30
+# and 10. We added 15 after seeing that those two end on either side of the printed curves.
 GA_CHOICES: dict[str, list[Any]] = {
-    "population": [30, 10, 60],
+    "population": [30, 10, 15],
     "replace": ["parents", "worst"],
     "protect": ["none", "one", "copies"],
     "mutant": ["uniform", "wheel"],
 }
-# Chosen after seeing results: of all combinations, it ends nearest to the printed curves. `ablation` repeats the choice.
-STAGNATING = "ga population=10 replace=worst protect=copies mutant=wheel"
+# Chosen after seeing results: of all combinations it ends nearest to the printed curves, as `ablation` shows.
+STAGNATING = "ga population=15 replace=worst protect=copies mutant=wheel"
+CHOSEN_ON = 20  # that choice saw instances 1 to 20 of each size, so results are reported on the others
 
 WORDS = {
     "population=": "population of ",
@@ -51,6 +53,16 @@ def parse(label: str) -> tuple[str, dict[str, Any]]:
 def without_presolve(label: str) -> str:
     """The label of the same steps of GA or LS, taken with the paper's own way to compute b."""
     return f"{label} presolve=false"
+
+
+def is_open_choice(label: str) -> bool:
+    """Whether a label is one of the paper's methods, with no option but those that the paper leaves open.
+
+    >>> [is_open_choice(label) for label in ("ga", "ga population=10", "ga cutoff=100", "exact")]
+    [True, True, False, False]
+    """
+    method, options = parse(label)
+    return method in ("cp", "ga", "ls") and not options.keys() & {"presolve", "selection", "cutoff"}
 
 
 def ga_label(**choices: object) -> str:

@@ -21,7 +21,8 @@ from ..solvers import solve
 from ..solvers.search import Result
 from ..supermatch.repair import movable, verify
 from .records import Row
-from .runs import finished, parse, warm_up
+from .runs import finished, warm_up
+from .settings import parse
 
 TIMED = ["numpy", "exact", "cp presolve=true", "ls", "ga"]  # every method with the presolve
 
@@ -29,7 +30,8 @@ TIMED = ["numpy", "exact", "cp presolve=true", "ls", "ga"]  # every method with 
 def invert(left: Array, right: Array) -> None:
     """The baseline: NumPy merely turns both preference tables into ranks."""
     for table in left, right:
-        np.put_along_axis(np.empty_like(table), table, np.arange(table.shape[1], dtype=table.dtype)[None], axis=1)
+        ranks = np.arange(table.shape[1], dtype=table.dtype)
+        np.put_along_axis(np.empty_like(table), table, ranks[None], axis=1)
 
 
 def from_arrays(left: Array, right: Array, method: str = "exact") -> Result:
@@ -59,12 +61,16 @@ def scaling(sizes: Sequence[int], wide: Sequence[int], instances: int) -> Iterat
             yield shared | {"method": method, "time": round(seconds(partial(work, left, right)), 6)}
 
 
-def stressed(poset: Poset, name: str, matching: Matching) -> Iterator[tuple[str, float]]:
+def stressed(poset: Poset, name: str, matching: Matching) -> Row:
     """For each event, the mean and the most other pairs moved, and the mean number unplaced."""
+    fields = {}
     for event in EVENTS:
-        moved, unplaced = np.array([(row.moved, row.unplaced) for row in stress(poset, matching, event).rows]).T
-        for key, value in ("mean", moved.mean()), ("most", moved.max()), ("unplaced", unplaced.mean()):
-            yield f"{event}_{key}_{name}", round(float(value), 6)
+        rows = stress(poset, matching, event).rows
+        moved = np.array([row.moved for row in rows])
+        unplaced = np.array([row.unplaced for row in rows])
+        for statistic, value in ("mean", moved.mean()), ("most", moved.max()), ("unplaced", unplaced.mean()):
+            fields[f"{event}_{statistic}_{name}"] = round(float(value), 6)
+    return fields
 
 
 def price(
@@ -72,12 +78,14 @@ def price(
 ) -> Iterator[Row]:
     """For each market, b and the egalitarian cost of some notable matchings; an infinite b is None.
 
-    "robust" is the fairest of the most robust matchings. Up to n = `stress_up_to`, each is also stressed.
+    "robust" is the fairest of the most robust matchings, and "left" and "right" are those best for one side.
+    Up to n = `stress_up_to`, each is also put under stress, which gives the fields EVENT_STATISTIC_MATCHING.
     """
     for n, correlation, seed in product(sizes, correlations, range(1, instances + 1)):
         market = Instance(*generate.correlated(n, seed, correlation))
         poset = rotation_poset(market)
-        robust, fair = fairest(poset, max_b=finished(solve(poset)).b), fairest(poset)
+        robust = fairest(poset, max_b=finished(solve(poset)).b)
+        fair = fairest(poset)
         robust_b2 = verify(poset, robust.matching, a=2).b
         best_for_two = finished(solve(poset, a=2))
         notable = {side: deferred_acceptance(market, side) for side in ("left", "right")}
@@ -97,6 +105,7 @@ def price(
             "b2_least": best_for_two.b,
             "b_of_best_for_two": verify(poset, best_for_two.matching).b,
         }
-        for name, matching in notable.items() if n <= stress_up_to else ():
-            row.update(stressed(poset, name, matching))
+        if n <= stress_up_to:
+            for name, matching in notable.items():
+                row |= stressed(poset, name, matching)
         yield row

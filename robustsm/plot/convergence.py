@@ -1,6 +1,7 @@
 """How the best b falls while the methods run on one market."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -20,32 +21,55 @@ def log_ticks(axis: Axis, steps: tuple[int, ...] = (1, 2, 5)) -> None:
 
 
 def convergence(results: Iterable[Result], title: str = "") -> Figure:
-    """A staircase per run, with a marker at each improvement. It ends where the run ended.
+    """A staircase for each run, with a marker at each improvement. It ends where the run ended.
 
-    The runs that count their evaluations of b are drawn against those too.
+    Parameters
+    ----------
+    results
+        Results of `solve` on one market.
+    title
+        The figure's title.
+
+    Returns
+    -------
+    The least b against CPU time. The runs that count their evaluations of b are drawn against those in a second panel.
+
+    Examples
+    --------
+    >>> import robustsm as rsm
+    >>> market = rsm.Instance(*rsm.generate.uniform(100, seed=1))
+    >>> len(convergence([rsm.solve(market, "ls"), rsm.solve(market, "ga")]).axes)
+    2
     """
-    if not (results := list(results)):
+    results = list(results)
+    if not results:
         raise InputError("there is no result to plot")
-    counted = [getattr(result, "evaluations", 0) > 0 for result in results]
-    figure, _ = canvas(9 if any(counted) else 6.4, 4.2, 1 + any(counted), sharey=True)
-    ax = figure.axes[0]
+    counted = [getattr(result, "evaluations", 0) > 0 for result in results]  # the oldest records have no such field
+    figure, _ = canvas(9, 4.2, 2, sharey=True) if any(counted) else canvas(6.4, 4.2)
+    by_time = figure.axes[0]
     for k, result in enumerate(results):
         times, values = zip(*result.trace, (result.time, result.b))
-        # Earlier runs are wider, so that those which reach the same b all stay in sight.
-        width = 1.2 + 2.4 * (len(results) - 1 - k) / max(len(results) - 1, 1)
-        look = METHODS.get(result.method, {"color": GREY, "label": result.method})
-        look = look | {"linewidth": width, "markevery": slice(-1), "markersize": 5, "where": "post"}
-        ax.step([max(time, TICK) for time in times], values, **look)
+        style = _style(result.method, k, len(results))
+        by_time.step([max(time, TICK) for time in times], values, **style)
         if counted[k]:
-            figure.axes[1].step([*result.effort, result.evaluations], values, **look)
-    for panel, label in zip(figure.axes, ["CPU time (s)", "evaluations of b"]):
+            figure.axes[1].step([*result.effort, result.evaluations], values, **style)
+
+    for ax, label in zip(figure.axes, ["CPU time (s)", "evaluations of b"]):
         for b in {result.b for result in results if result.optimal}:
-            panel.axhline(b, color=GREY, linestyle=":", linewidth=1, zorder=1, label=f"proven optimum, b = {b}")
-        panel.set(xscale="log", xlabel=label, xmargin=0.12)
-        log_ticks(panel.xaxis, (1,) if panel.dataLim.x1 > 30 * panel.dataLim.x0 else (1, 3))
-    ax.set_ylabel("least b so far")
+            ax.axhline(b, color=GREY, linestyle=":", linewidth=1, zorder=1, label=f"proven optimum, b = {b}")
+        ax.set(xscale="log", xlabel=label, xmargin=0.12)
+        many_decades = ax.dataLim.x1 > 30 * ax.dataLim.x0
+        log_ticks(ax.xaxis, (1,) if many_decades else (1, 3))
+    by_time.set_ylabel("least b so far")
+    by_time.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     figure.suptitle(title, parse_math=False)
-    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    handles = {line.get_label(): line for line in ax.lines}  # one entry per method, however many runs
+    handles = {line.get_label(): line for line in by_time.lines}  # one entry per method, however many runs
     figure.legend(handles=list(handles.values()), loc="outside lower center", ncols=5, frameon=False)
     return figure
+
+
+def _style(method: str, k: int, runs: int) -> dict[str, Any]:
+    """Earlier runs are wider, so that those which reach the same b all stay in sight."""
+    width = 1.2 + 2.4 * (runs - 1 - k) / max(runs - 1, 1)
+    look = METHODS.get(method, {"color": GREY, "label": method})
+    return look | {"linewidth": width, "markevery": slice(-1), "markersize": 5, "where": "post"}

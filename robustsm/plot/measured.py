@@ -6,18 +6,28 @@ import numpy as np
 import pandas as pd
 
 from ..experiment import scores
-from .style import GREY, METHODS
+from ..experiment.settings import STAGNATING
+from ..runtime.jit import Array
+from .style import GREY, METHODS, RED
 
 BASELINES: dict[str, dict[str, Any]] = {
     "numpy": {"color": GREY, "marker": "x", "linestyle": "--", "label": "NumPy inverting both tables"},
     "enumerate": {"color": "black", "marker": "P", "linestyle": "-.", "label": "enumeration"},
     "ga selection=false": {"color": GREY, "marker": "X", "linestyle": "--", "label": "mutation only"},
+    STAGNATING: {"color": RED, "marker": "v", "label": "stagnating GA (chosen to fit)"},
 }
+OWN_MARKERS = "*hp8<>"
 
 
 def look(label: str) -> dict[str, Any]:
     """The colour, marker and name of a method, whatever its options."""
-    return BASELINES.get(label) or METHODS[label.split()[0]]
+    method = label.split()[0]
+    if label in BASELINES:
+        return BASELINES[label]
+    if method in METHODS:
+        return METHODS[method]
+    marker = OWN_MARKERS[sum(label.encode()) % len(OWN_MARKERS)]  # somebody's own method keeps its look in every figure
+    return {"color": "black", "marker": marker, "label": label}
 
 
 def basis(runs: pd.DataFrame) -> str:
@@ -26,9 +36,23 @@ def basis(runs: pd.DataFrame) -> str:
     return f"{len(runs):,} runs on {instances:,} instances, n = {runs.n.min()} to {runs.n.max()}"
 
 
+def score_curve(ax: Any, times: Array, table: Array, style: dict[str, Any]) -> None:
+    """The mean of a table of scores (x) against time (y), in a band of 95% over its rows, which are instances."""
+    mean = table.mean(axis=0)
+    margin = 1.96 * table.std(axis=0) / np.sqrt(max(len(table) - 1, 1))
+    ax.fill_betweenx(times, mean - margin, mean + margin, color=style["color"], alpha=0.2, linewidth=0)
+    ax.plot(mean, times, **style | {"label": f"{style['label']}, ends at {mean[-1]:.3f}"})
+
+
 def band(ax: Any, x: pd.Series, y: pd.Series, style: dict[str, Any], spread: Any = scores.mean) -> None:
     """A line through y's estimate at each x, with its spread as error bars."""
     groups = y.groupby(x)
     value, low, high = np.array([spread(values) for _, values in groups]).T
     errors = np.maximum([value - low, high - value], 0)
     ax.errorbar(list(groups.groups), value, errors, capsize=2, markersize=5, elinewidth=0.8, **style)
+
+
+def sideways_bar(ax: Any, estimate: scores.Estimate, row: float, style: dict[str, Any]) -> None:
+    """An estimate with its spread, in one row of a chart."""
+    value, low, high = estimate
+    ax.errorbar(value, row, xerr=[[max(value - low, 0)], [max(high - value, 0)]], capsize=2, **style)

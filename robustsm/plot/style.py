@@ -13,9 +13,13 @@ from matplotlib.text import Text
 from ..runtime.files import atomic
 
 # Okabe and Ito's colour-blind-safe palette.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
-    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#666666",
-)  # fmt: skip
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+GREY = "#666666"
 METHODS: dict[str, dict[str, Any]] = {
     "cp": {"color": BLUE, "marker": "s", "label": "CP"},
     "ga": {"color": ORANGE, "marker": "^", "label": "GA"},
@@ -30,7 +34,9 @@ class Figure(matplotlib.figure.Figure):
 
     def draw(self, renderer: Any) -> None:
         for text in self.findobj(Text):
-            if found := [family for c in text.get_text() if not c.isascii() and (family := _family(c))]:
+            needed = [_family(character) for character in text.get_text() if not character.isascii()]
+            found = [family for family in needed if family]
+            if found:
                 text.set_fontfamily(list(dict.fromkeys([*text.get_fontfamily(), *found])))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
@@ -40,13 +46,19 @@ class Figure(matplotlib.figure.Figure):
 @cache
 def _family(character: str) -> str | None:
     """A font for a character that the usual one lacks."""
-    fonts = [(f.name, f.fname) for f in font_manager.fontManager.ttflist if not f.name.startswith("Last Resort")]
-    for name, file in [(None, font_manager.findfont(font_manager.FontProperties())), *sorted(fonts)]:
-        if not character.isprintable() or (
-            os.path.exists(file) and font_manager.get_font(file).get_char_index(ord(character))
-        ):
+    usual = font_manager.findfont(font_manager.FontProperties())
+    if not character.isprintable() or _has_glyph(usual, character):
+        return None
+    installed = sorted((font.name, font.fname) for font in font_manager.fontManager.ttflist)
+    for name, file in installed:
+        if not name.startswith("Last Resort") and _has_glyph(file, character):  # that font draws a box for anything
             return name
-    return _advise()
+    _advise()
+    return None
+
+
+def _has_glyph(file: str, character: str) -> bool:
+    return os.path.exists(file) and bool(font_manager.get_font(file).get_char_index(ord(character)))
 
 
 @cache
@@ -71,7 +83,27 @@ def write(figure: matplotlib.figure.Figure, path: str | os.PathLike[str]) -> Non
 
 
 def save(figure: matplotlib.figure.Figure, folder: str | os.PathLike[str] | None, name: str) -> Any:
-    """Write NAME.png and NAME.pdf into the folder, if there is one. Returns the figure, for a notebook to show."""
+    """Write a figure as PNG and PDF, with no date in either, so that drawing it again changes no file.
+
+    Parameters
+    ----------
+    figure
+        Any Matplotlib figure.
+    folder
+        Where NAME.png and NAME.pdf go; it is made if need be. With None, nothing is written.
+    name
+        The name of both files.
+
+    Returns
+    -------
+    The figure, for a notebook to show.
+
+    Examples
+    --------
+    >>> figure, _ = canvas()
+    >>> save(figure, None, "empty") is figure
+    True
+    """
     if folder is not None:
         Path(folder).mkdir(parents=True, exist_ok=True)
         for suffix in "png", "pdf":

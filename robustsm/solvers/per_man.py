@@ -12,12 +12,12 @@ from ..lattice.poset import Poset
 from ..lattice.rotations import NONE
 from .sat import Model
 
-BYTES_PER_IMPLICATION = 330  # the peak memory of a run in CP-SAT, measured on uniform markets from n = 350 to 1250
+BYTES_PER_IMPLICATION = 700  # from the peak memory of runs on uniform markets, which notebook 9 lists
 Man = list[int]  # his stable pairs, from M0 to Mz
 
 
 class Direction(NamedTuple):
-    """S_UP takes rotations out of S, and S_DOWN puts rotations in. In a literal, ρ says "ρ is in S" and ~ρ denies it."""
+    """S_UP takes rotations out of S, and S_DOWN puts some in. The literal ρ says that ρ is in S, and ~ρ denies it."""
 
     first: list[int]  # for each stable pair, the rotation that its repair must change: p going up, e going down
     arcs: list[tuple[int, int]]  # changing the first rotation of an arc drags the second along ...

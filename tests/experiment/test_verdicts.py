@@ -1,46 +1,94 @@
-"""The rule of the claims notebook, on outcomes made up for the purpose."""
+"""The rule of the claims, on findings and runs that are made up for the purpose."""
 
-import nbformat
+import numpy as np
+import pandas as pd
 import pytest
 
+from robustsm.experiment.claims import Thresholds
+from robustsm.experiment.comparisons import EQUAL_TIME, POSET, STOP, Comparison
 from robustsm.experiment.scores import Estimate
+from robustsm.experiment.summary import Overview
+from robustsm.experiment.verdicts import Claim, Finding
 
-BASE, PRESOLVE, BOTH = frozenset(), frozenset({"presolve"}), frozenset({"presolve", "first"})
-
-
-@pytest.fixture(scope="module")
-def cells(root):
-    return nbformat.read(root / "notebooks" / "09_claims.ipynb", as_version=4).cells
+INTERVALS = {"holds": (10, 20), "unclear": (9, 11), "fails": (21, 22)}
 
 
-@pytest.fixture(scope="module")
-def rule(cells):
-    names = {}
-    exec(next(cell.source for cell in cells if "def verdict" in cell.source), names)
-    return names
+def claim(*outcomes, **options):
+    findings = [
+        Finding(kind, kind, Estimate(INTERVALS[outcome][0], *INTERVALS[outcome]))
+        for kind, outcome in zip(["defaults", "presolve", "luck"], outcomes)
+    ]
+    return Claim("4a", "It is so", "it", "15", findings, low=10, high=20, spec=".0f", **options)
 
 
 @pytest.mark.parametrize(
     ("low", "high", "expected"), [(10, 20, "holds"), (9, 11, "unclear"), (5, 25, "unclear"), (21, 22, "fails")]
 )
-def test_only_a_whole_interval_decides(rule, low, high, expected):
-    assert rule["outcome"](Estimate(low, low, high), 10, 20) == expected
+def test_only_a_whole_interval_decides(low, high, expected):
+    assert claim().outcome(Finding("", "", Estimate(low, low, high))) == expected
 
 
 @pytest.mark.parametrize(
-    ("base", "other", "expected"),
+    ("outcomes", "of_the_text", "of_unseen_code"),
     [
-        ("holds", "unclear", "reproduced"),
-        ("fails", "fails", "not reproduced"),
-        ("unclear", "holds", "undecided"),
-        ("holds", "fails", "depends"),
-        ("fails", "holds", "depends"),
+        (["holds", "holds"], "reproduced", "consistent"),
+        (["fails", "fails"], "not reproduced", "not testable"),
+        (["holds", "fails"], "depends", "consistent"),
+        (["fails", "holds", "unclear"], "depends", "consistent"),
+        (["fails", "unclear"], "undecided", "undecided"),
+        (["holds", "unclear"], "undecided", "consistent"),
+        ([], "undecided", "undecided"),
     ],
 )
-def test_a_verdict_that_flips_depends(rule, base, other, expected):
-    assert rule["verdict"]({BASE: base, PRESOLVE: other}) == expected
+def test_the_verdict(outcomes, of_the_text, of_unseen_code):
+    assert claim(*outcomes).verdict == of_the_text
+    assert claim(*outcomes, unseen_code=True).verdict == of_unseen_code
 
 
-def test_only_the_smallest_changes_are_blamed(rule):
-    assert list(rule["on_what"]({BASE: "holds", BOTH: "fails", PRESOLVE: "fails"})) == ["fails with [presolve]"]
-    assert list(rule["on_what"]({BASE: "holds", BOTH: "fails", PRESOLVE: "holds"})) == ["fails with [first + presolve]"]
+def test_only_what_overturns_the_base_is_blamed():
+    depends = claim("holds", "unclear", "fails")
+    assert (depends.cause, depends.ours) == ("holds with defaults; fails with luck", "10 → 21")
+    assert claim("unclear", "unclear").cause == "too few instances to tell"
+
+
+def test_the_overview_links_to_anchors_that_the_notebook_has(root):
+    overview = Overview({"4a": claim("unclear")}, full={"4a": claim("holds")})
+    assert overview.table().rows[0][4:6] == ["undecided", "reproduced"]
+    assert 'href="#claim-4a"' in overview._repr_html_()
+    assert r"id=\"claim-4a\"" in (root / "notebooks" / "09_claims.ipynb").read_text(encoding="utf-8")
+
+
+def test_the_papers_own_curves_pass_the_threshold():
+    assert Thresholds().much_longer == pytest.approx(260 / 33, abs=0.1)
+
+
+def comparison(instances, ls, ga, kind=""):
+    """Every instance has the same two traces. LS stops after 10 s, and GA after 40."""
+    rows = [
+        {"n": 9, "instance": k, "set": 2, "seed": 0, "poset_time": 2, "method": method, "trace": trace, "time": time}
+        for k in range(instances)
+        for method, trace, time in (("ga", ga, 40), ("ls", ls, 10))
+    ]
+    return Comparison("", kind, {"ga": "ga", "ls": "ls"}, pd.DataFrame(rows), level=0.01)
+
+
+def test_a_small_sample_of_ties_decides_nothing():
+    lead = comparison(18, ls=[(1, 5)], ga=[(1, 5)]).lead("ls", "ga")
+    assert lead.low < -0.1 and lead.value == 0 and lead.high > 0.1
+    assert comparison(18, [(1, 5)], [(1, 5)]).instances_with("ga", np.zeros(18)) == (0, 0, 582)
+
+
+def test_at_equal_time_both_stop_when_the_first_does():
+    traces = {"ls": [(1, 6)], "ga": [(2, 7), (30, 5)]}
+    assert comparison(3, **traces).lead("ls", "ga").value == -0.5
+    assert comparison(3, **traces, kind=EQUAL_TIME).lead("ls", "ga").value == 0.5
+
+
+@pytest.mark.parametrize(("kind", "ratio"), [("", 7), (POSET, 3), (STOP, 4)])
+def test_times_are_read_off_the_curves(kind, ratio):
+    runs = comparison(9, ls=[(1, 5)], ga=[(2, 9), (7, 5)], kind=kind)
+    assert runs.time_ratio("ga", "ls", good=0.9).value == pytest.approx(ratio, rel=0.02)
+
+
+def test_a_curve_that_never_gets_there_takes_for_ever():
+    assert comparison(9, ls=[(1, 5)], ga=[(2, 9)]).time_ratio("ga", "ls", good=0.9) == (np.inf, np.inf, np.inf)

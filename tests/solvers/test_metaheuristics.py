@@ -10,6 +10,7 @@ from markets import cases, family
 
 import robustsm as rsm
 from robustsm.solvers.genetic import FITNESS, spin, roulette_wheel
+from robustsm.solvers.genetic import variety
 from robustsm.solvers.local_search import frontier
 from robustsm.solvers.steps import Steps
 
@@ -129,6 +130,9 @@ def test_the_wheel_follows_the_fitness(fitness, shares):
         ("ga", {"fitness": "ratio"}),
         ("ga", {"fitness": "literal"}),
         ("ga", {"selection": False}),
+        ("ga", {"mutant": "wheel"}),
+        ("ga", {"protect": "one"}),
+        ("ga", {"protect": "copies"}),
         ("ga", {"mutation": 0}),
         ("ga", {"cutoff": 1}),
     ],
@@ -139,3 +143,37 @@ def test_each_option_changes_the_search(method, option):
         return [[b for _, b in rsm.solve(poset, method, **options).trace] for poset in posets]
 
     assert traces(**option) != traces()
+
+
+@pytest.mark.parametrize("presolve", [False, True])
+@given(case=cases, seed=st.integers(0, 3))
+def test_remembering_changes_no_step_and_counts_distinct_matchings(presolve, case, seed):
+    forgetful, remembering = (
+        rsm.solve(case.market, "ls", seed=seed, cutoff=500, presolve=presolve, remember=flag) for flag in (False, True)
+    )
+    assert course(remembering)[:2] == course(forgetful)[:2]
+    assert remembering.evaluations <= min(forgetful.evaluations, len(case.stable))
+
+
+def test_a_remembering_search_that_sees_everything_counts_each_matching_once(example):
+    assert rsm.solve(example, "ls", remember=True, stuck="restart").evaluations == 11
+
+
+@pytest.mark.parametrize(("protect", "moves_on"), [("none", True), ("one", True), ("copies", False)])
+def test_a_population_of_copies_moves_on_unless_they_are_all_spared(protect, moves_on):
+    two_couples = rsm.Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]])  # one rotation, so every random start is Mz
+    result = rsm.solve(two_couples, "ga", cutoff=100, protect=protect)
+    assert result.evaluations == (2 if moves_on else 1)
+
+
+def test_the_stagnating_population_collapses_and_the_default_one_does_not():
+    poset = rsm.rotation_poset(family("uniform", n=350, seed=1))
+    stagnating = variety(poset, 400, population=15, replace="worst", protect="copies", mutant="wheel")
+    assert len(stagnating) == 401 and stagnating[0] > 10 and max(stagnating[-100:]) <= 2
+    assert min(variety(poset, 400)) > 15
+
+
+@pytest.mark.parametrize("option", ["protect", "mutant"])
+def test_an_unknown_choice_is_refused(example, option):
+    with pytest.raises(rsm.InputError, match=f"{option} must be one of"):
+        rsm.solve(example, "ga", **{option: "all"})
