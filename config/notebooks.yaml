@@ -7,7 +7,7 @@ studies:
   price: {threads: 1}
   cultures: {threads: 2}
   ablation: {threads: 1}
-  models: {threads: 1}
+  models: {threads: 1, mem_mb: 24000}  # a model is refused if it would take more than half
   race: {threads: 2}
 
 # Every key of a notebook is optional.
@@ -44,6 +44,7 @@ notebooks:
       cultures: "Rotations, least b and the exact method's time, for every culture."
   07_your_own_market:
     figures:
+      hardening: "The fragile pairs of that market, before and after hardening."
       repairs: "How many other pairs move after each break-up, in a synthetic market with tiers."
       repair_costs: "The paper's repair costs in a synthetic hospital/residents market."
   08_price_of_robustness:
@@ -51,7 +52,7 @@ notebooks:
     figures:
       robustness: "b of the most robust, egalitarian and side-optimal matchings, by size and correlation."
       price: "What the most robust matching saves in b, and costs in ranks, against the egalitarian one."
-      two_breakups: "Whether the best matching for one break-up withstands two."
+      two_breakups: "How often two break-ups defeat the best matching for one, and how many pairs they cost the best matching for two."
       stress: "How many pairs move when the market itself changes, from four stable matchings."
   09_claims:
     records: [runs, models]

@@ -111,8 +111,8 @@ def smoke(begun):
 def test_a_killed_run_resumes_and_keeps_its_finished_batches(smoke):
     assert smoke.figures_at_the_kill == []
     assert state(smoke.batch) == smoke.batch_at_the_kill
-    set_1 = 3 * (9 * 2 + 2) + 2 * 3  # runs on all three instances, then on the sample
-    set_2 = 3 * (8 * 2 + 2) + 2 * 4
+    set_1 = 3 * (13 * 2 + 2) + 2 * 3  # runs on all three instances, then on the sample
+    set_2 = 3 * (12 * 2 + 2) + 2 * 4
     assert len(records.read(smoke.folder / "results/smoke/records", "runs")) == set_1 + set_2
 
 

@@ -10,6 +10,7 @@ from ..runtime import memory
 from ..runtime.clock import cpu_time
 from ..runtime.jit import compiled_only
 from ..solvers import solve
+from ..solvers.exact import warm_up as warm_up_exact
 from ..solvers.search import Result
 from ..supermatch.repair import verify
 from .records import Row
@@ -24,7 +25,7 @@ def warm_up() -> None:
             poset = rotation_poset(market)
             for label in "exact", "enumerate", *PAPER, *PRESOLVED:
                 verify(poset, run(poset, label, seed=0, cutoff=100).matching)
-    solve(Instance(*generate.trades(300, 1, 1000, 4)))  # hard enough for all the strategies of `exact`
+    warm_up_exact()
 
 
 def finished(result: Result) -> Result:

@@ -25,7 +25,7 @@ def test_records_come_back_whole(rows, tmp_path):
 
 
 def test_records_without_evaluations_are_scored_drawn_and_audited(root):
-    path = root / "tests" / "released" / "runs-350-1-25.json.xz"
+    path = root / "tests" / "released" / "fbd7384" / "runs-350-1-25.json.xz"
     old = scores.load(path)
     figure = results.efficiency(old, ["cp", "ga", "ls"], "")
     ends = scores.scored(old, ["cp", "ga", "ls"]).groupby("method").score.mean()

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from markets import cases, family
 
 import robustsm as rsm
-from robustsm.solvers.genetic import FITNESS, spin, roulette_wheel
-from robustsm.solvers.genetic import variety
+from robustsm.solvers.genetic import FITNESS, roulette_wheel, spin, variety
 from robustsm.solvers.local_search import frontier
 from robustsm.solvers.steps import Steps
 

@@ -5,7 +5,7 @@ from markets import cases, family
 
 import robustsm as rsm
 from robustsm.runtime import memory
-from robustsm.solvers import per_man
+from robustsm.solvers import per_man, sat
 
 
 @given(cases)
@@ -21,9 +21,9 @@ def test_it_gives_every_matching_its_own_b(case):
     for matching in case.stable:
         model = per_man.per_man_model(poset)
         model.all_of([rho if inside else ~rho for rho, inside in enumerate(poset.locate(matching))])
-        bounds = [1]
-        model.solve(proved=bounds.append, plain=True)
-        assert max(bounds) == oracle.b(case.stable, matching)
+        solver = sat.seeded(0, sat.PLAIN, 60, None)
+        solver.solve(model.model)
+        assert solver.objective_value == oracle.b(case.stable, matching)
 
 
 def test_its_size_is_known_beforehand():
