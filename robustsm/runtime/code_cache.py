@@ -33,8 +33,14 @@ class CodeCache:
         self.kernel = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
         self.current = f"{self.kernel}.{_stamp(source.parent)}"
 
-    def has_code(self) -> bool:
+    def is_used(self) -> bool:
+        """Whether a run has compiled the kernel, or asked for that."""
         return bool(self._files(self.current))
+
+    def ask_for_code(self) -> None:
+        """Leave word for later runs that the kernel is worth compiling."""
+        with suppress(OSError):
+            (self.folder / f"{self.current}.wanted.nbc").touch()
 
     def load(self, key: object) -> object:
         """The code that was saved under the key, or None."""

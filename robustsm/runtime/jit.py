@@ -13,9 +13,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache, update_wrapper
-from inspect import isgeneratorfunction, signature
+from functools import cache, cached_property, update_wrapper
+from inspect import isgeneratorfunction, signature, unwrap
 from numbers import Number
+from types import CodeType, FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -32,7 +33,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}  # the last two compile faster
 SMALL = 50_000  # array entries in a call that may run as Python; 100 couples have about 30,000
-PATIENCE = 1.0  # CPU seconds for which one kernel runs as Python, which is about what compiling it takes
+PATIENCE = 1.0  # CPU seconds as Python, after which a kernel is worth compiling
+BYTECODE_PER_SECOND = 1000  # about what Numba compiles, as measured on the largest kernels
 ANNOUNCEMENT = "robustsm: compiling, which takes some seconds; later runs reuse the result"
 
 _may_interpret = True
@@ -130,12 +132,17 @@ class Kernel:
         return self.py_func.__qualname__
 
     def _python_is_quicker(self, arguments: tuple[Any, ...]) -> bool:
-        if not _may_interpret or self._seconds_interpreted >= PATIENCE:
+        if not _may_interpret or self._seconds_interpreted >= self._patience:
             return False
         if isgeneratorfunction(self.py_func):  # once begun, it could not change to compiled code
             return False
-        compiled_before = self._seconds_interpreted == 0 and self._cache is not None and self._cache.has_code()
-        return not compiled_before and _entries(arguments) <= SMALL
+        earlier_run_decided = self._seconds_interpreted == 0 and self._cache is not None and self._cache.is_used()
+        return not earlier_run_decided and _entries(arguments) <= SMALL
+
+    @cached_property
+    def _patience(self) -> float:
+        """A large kernel takes longer to compile, so this run goes on without. The next one then compiles it."""
+        return max(PATIENCE, _bytecode(self.py_func, seen=set()) / BYTECODE_PER_SECOND)
 
     def _interpreted(self, arguments: tuple[Any, ...]) -> Any:
         """The result by Python. Like a compiled call, this is never left half done, not even by Ctrl-C."""
@@ -152,6 +159,8 @@ class Kernel:
         finally:
             _thread.interpreting = False
             self._seconds_interpreted += time.thread_time() - started
+            if self._seconds_interpreted >= PATIENCE and self._cache is not None:
+                self._cache.ask_for_code()
 
     def _compile(self, arguments: tuple[Any, ...]) -> None:
         """Compile for these arguments, or load from disk, which for the first kernel also starts Numba up."""
@@ -164,6 +173,19 @@ class Kernel:
 def _as_numba_sees_it(called: Kernel, context: object) -> Any:
     """Let compiled code call a kernel."""
     return numba.typeof(called.dispatcher)
+
+
+def _bytecode(function: Any, seen: set[object]) -> int:
+    """The length of a function's code, with that of its local functions and of all that it calls."""
+    local = [constant for constant in function.__code__.co_consts if isinstance(constant, CodeType)]
+    length = 0
+    for code in function.__code__, *local:
+        length += len(code.co_code)
+        for called in map(function.__globals__.get, code.co_names):
+            if isinstance(called, Kernel | FunctionType) and called not in seen:
+                seen.add(called)
+                length += _bytecode(unwrap(called), seen)
+    return length
 
 
 def _entries(value: object) -> float:

@@ -110,15 +110,22 @@ def test_a_kernel_is_python_until_compiling_pays_and_then_stays_compiled(new_ins
     assert doubled(np.ones(3)).sum() == 6 and not compiled(new_install)
     size = jit.SMALL + 1 if reason == "large input" else 3
     if reason == "out of patience":
-        monkeypatch.setattr(jit, "PATIENCE", 0)
+        doubled._seconds_interpreted = jit.PATIENCE
     if reason == "compiled only":
         jit.compiled_only()
     assert doubled(np.ones(size)).sum() == 2 * size and compiled(new_install)
 
-    monkeypatch.setattr(jit, "PATIENCE", 1)
     monkeypatch.setattr(jit, "_may_interpret", True)
     next_run = jit.Kernel(double)
     assert next_run(np.ones(3)).sum() == 6 and next_run.dispatcher.stats.cache_hits
+
+
+def test_a_long_run_as_python_makes_the_next_run_compile(new_install, monkeypatch):
+    monkeypatch.setattr(jit, "PATIENCE", 0)
+    monkeypatch.setattr(jit, "BYTECODE_PER_SECOND", 1e-3)
+    first, second = jit.Kernel(double), jit.Kernel(double)
+    assert [first(21), first(21)] == [42, 42] and not first.dispatcher.signatures
+    assert second(21) == 42 and second.dispatcher.signatures
 
 
 def test_a_lean_kernel_takes_keywords_too(new_install):
