@@ -61,7 +61,7 @@ def folder(root, tmp_path, monkeypatch):
 
 def test_no_stored_file_is_left_out():
     assert {path.name for path in RELEASED.iterdir()} == {FIRST, LAST, "README.md"}
-    opened_here = {"market", "plan", "solve", "stress", "interface", "manual", "notebooks"}
+    opened_here = {"market", "plan", "solve", "stress", "tiers", "interface", "manual", "notebooks"}
     opened_here |= {"runs-350-1-25.json", "runs-1250-1-25.json"}
     opened_by_test_moved = {"modules", "result"}
     assert {path.stem for path in RELEASED.glob("*/*")} == opened_here | opened_by_test_moved
@@ -189,54 +189,37 @@ def test_the_public_classes_keep_their_attributes(example):
 # The manuals
 
 
-def mends_as_many(report):
-    """The release mended 100 with nobody unplaced: 67 by moving one other pair, and 31 by moving two."""
-    moved = [row.moved for row in report.rows if row.unplaced == 0]
-    return len(moved) >= 100 and sum(k <= 2 for k in moved) >= 67 + 31 and sum(k <= 1 for k in moved) >= 67
-
-
-def mends_as_cheaply(report):
-    """The release found a repair for this row with nobody unplaced and two other pairs moved, but no proof."""
-    row = report.rows[1]
-    return row.pair == ("S002", "C05") and row.unplaced == 0 and row.moved <= 2
-
-
-# The only examples whose output may differ. They must still run, and the check stands in for their text.
-# The release's `stress` missed repairs, so its counts were wrong, and its sentences were reworded with them.
+# The only examples whose output may differ. They must still run, and the second test below stands in for their text.
+# The release's `stress` missed repairs, and its sentences were reworded with that correction. Their counts also
+# belong to the one matching that `largest` chose, and the manual said that such a choice among equals may change.
 CORRECTED = {
-    "print(rsm.stress(market, big.matching).summary()[1])": mends_as_many,
-    "print(report.summary()[1])": mends_as_many,
-    "report.rows[1]": mends_as_cheaply,
+    "print(rsm.stress(market, big.matching).summary()[1])",
+    "print(report.summary()[1])",
+    "report.rows[1]",
 }
 
 
-@pytest.fixture
-def stress_reports(monkeypatch):
-    """What `rsm.stress` gave. An example may not keep it, and it takes seconds to make again."""
-    reports = []
-    stress = rsm.stress
-
-    def keeping(*arguments):
-        reports.append(stress(*arguments))
-        return reports[-1]
-
-    monkeypatch.setattr(rsm, "stress", keeping)
-    return reports
-
-
 @files("manual/*")
-def test_the_manuals_python(path, folder, stress_reports):
+def test_the_manuals_python(path, folder):
     text = path.read_text(encoding="utf-8")
     examples = doctest.DocTestParser().get_doctest(text, {}, path.stem, str(path), 0)
-    checks = []
     for example in examples.examples:
         if example.source.strip() in CORRECTED:
-            checks.append(CORRECTED[example.source.strip()])
             example.want = "...\n"
-    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
-    result = runner.run(examples)
+    result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE).run(examples)
     assert (result.attempted, result.failed) == (text.count("\n>>> "), 0)
-    assert [check.__name__ for check in checks if not check(stress_reports[0])] == []
+
+
+def test_no_repair_of_the_manuals_matching_got_worse(root):
+    sample = root / "data" / "synthetic_tiers"
+    market = rsm.read(sample / "students.csv", sample / "centres.csv", sample / "capacities.csv")
+    then = stored(LAST, "tiers.json")
+    now = rsm.stress(market, [(row["left"], row["right"]) for row in then]).rows
+    for old, new in zip(then, now, strict=True):
+        old_cost = (old["unplaced"], old["moved"])
+        new_cost = (new.unplaced, new.moved)
+        assert new.pair == (old["left"], old["right"])
+        assert new_cost == old_cost if old["proven"] else new_cost <= old_cost
 
 
 @pytest.mark.parametrize("release, commands", [(FIRST, 5), (LAST, 7)])
