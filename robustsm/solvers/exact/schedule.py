@@ -85,12 +85,11 @@ class Schedule:
         """The strategies from then on. Of two in a round, the earlier can end it without waiting for the other."""
         search = self.search
         self.annealer.spent = self.annealer.gained = 0  # its first gains were easy, and all start level
-        sparse_model = Strategy(search, Sparse(self.probing).attempts, HIGH_TRUST)
-        # It reasons as probing does. So it inherits what probing has proven, measured by the gap that is left.
-        sparse_model.gained = search.bound / (search.b - search.bound)
+        # The sparse model reasons as probing does, so it is trusted more the nearer probing came to a proof.
+        nearness = search.bound / (search.b - search.bound)
         return [
-            sparse_model,
-            Strategy(search, partial(_tree, self.probing, self.guesses), TRUST),
+            Strategy(search, Sparse(self.probing).attempts, HIGH_TRUST + nearness),
+            Strategy(search, partial(_tree, self.probing, self.guesses), 2 * TRUST),
             Strategy(search, partial(_halving, self.probing), LOW_TRUST),
             self.annealer,
             Strategy(search, partial(annealing, pairs=self.pairs, stream=1), LOW_TRUST),

@@ -13,7 +13,6 @@ import numpy as np
 from ...lattice.order import Order
 from ...runtime.jit import Array
 from ...supermatch.breakups import Breakups
-from ...supermatch.repair import movable
 from ..sat import Model
 from ..search import Search
 from .schedule import rounds
@@ -50,7 +49,7 @@ class Learner:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.model = Model(search.poset, search.check)
-        self.d = self.model.integer(search.a, movable(search.poset))
+        self.d = self.model.integer(search.a, search.poset.movable)
 
     def candidate(self, b: int) -> Array | None:
         """A closed subset in which no set learnt so far needs more than b, or None if there is none."""

@@ -13,7 +13,6 @@ from ...runtime.clock import OutOfTime
 from ...runtime.jit import Array
 from ..search import Search
 
-REMEMBERED = 0.95  # the share of a strategy's gains that still counts after one more turn
 POLL = 0.005  # seconds between two looks at the threads
 
 
@@ -53,7 +52,8 @@ class Strategy:
     """A strategy in its lane, with its account.
 
     `spent` is the work that it has done, and `next_step` what it has announced. `gained` adds up the share of the gap
-    between b and the bound that it closed in each turn; earlier turns count less. `trust` is its weight without gains.
+    between b and the bound that it closed in each turn. A gain fades, to a half when the work spent has doubled.
+    `trust` is its weight without gains.
     """
 
     def __init__(self, search: Search, steps: Callable[[Search], Iterator[float]], trust: float) -> None:
@@ -79,13 +79,15 @@ class Strategy:
         """Take steps for as long as they fit into this much work."""
         lane = self.lane
         gap = lane.b - lane.bound
+        spent_before = self.spent
         while self.next_step <= work and not lane.closed:
             lane.check()
             work -= self.next_step
             self.spent += self.next_step
             self.next_step = next(self.steps, math.inf)
         closed_share = 1 - max(lane.b - lane.bound, 0) / gap
-        self.gained = REMEMBERED * self.gained + closed_share
+        fading = spent_before / self.spent if self.spent else 1
+        self.gained = fading * self.gained + closed_share
 
 
 def play(search: Search, strategies: list[Strategy], work: float, threads: Executor) -> None:
