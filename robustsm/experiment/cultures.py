@@ -9,7 +9,6 @@ from .. import generate
 from ..lattice.poset import rotation_poset
 from ..market.instance import Instance
 from ..solvers import solve
-from ..supermatch.repair import movable
 from .records import Row
 from .runs import finished, warm_up
 
@@ -28,11 +27,26 @@ CULTURES: dict[str, Callable[[int, int], Any]] = {  # from n, a power of two, an
 
 
 def cultures(sizes: Sequence[int], instances: int, time_limit: float) -> Iterator[Row]:
-    """For each market: its rotations and non-fixed pairs, b and its bound, and wall-clock seconds from the poset."""
+    """Run `exact` on markets of every culture.
+
+    Parameters
+    ----------
+    sizes : sequence of int
+        The numbers of men, each a power of two and at least 8.
+    instances : int
+        The markets of each culture and size, with seeds from 1.
+    time_limit : float
+        Seconds for each run.
+
+    Yields
+    ------
+    Row
+        A market's rotations and non-fixed pairs, its b and bound, and the wall-clock seconds from the poset.
+    """
     warm_up()
     for culture, n, seed in product(CULTURES, sizes, range(1, instances + 1)):
         poset = rotation_poset(Instance(*CULTURES[culture](n, seed)))
-        row = {"culture": culture, "n": n, "instance": seed, "rotations": len(poset), "movable": movable(poset)}
+        row = {"culture": culture, "n": n, "instance": seed, "rotations": len(poset), "movable": poset.movable}
         started = time.perf_counter()
         result = finished(solve(poset, time_limit=time_limit))
         yield row | {"b": result.b, "bound": result.bound, "time": round(time.perf_counter() - started, 6)}
