@@ -4,13 +4,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import chain
 from typing import Any
 
 from ..display import cell, count
 from ..errors import InputError, suggestion
-from ..market.side import MAX_CAPACITY, indexed
-from .cells.names import BLANKS, SEPARATORS, Name, Names, flat, loose, number, pieces
+from ..market.side import MAX_CAPACITY
+from .cells import titles
+from .cells.names import Name, Names, flat, is_blank, loose, names_on, number
+from .cells.options import Answer
 from .cells.source import some
 
 
@@ -25,44 +26,78 @@ def at(place: Callable[[], str]) -> Iterator[None]:
 
 @dataclass(eq=False)
 class RawSide:
-    label: str
-    title: str = ""
+    """One side of a market on its way from a file to an `Instance`. Every format and layout makes these."""
+
+    label: str  # the file, and the sheet if there is one
+    title: str = ""  # who the members are, such as "students"
     layout: str = ""
-    locate: Callable[[Any], str] = str  # from `where` to the start of a message
+    locate: Callable[[Any], str] = str  # from a value of `where` to the start of a message
     ranks: bool = True  # False if the file has no place for preferences, as opposed to empty lists
     open: bool = False  # True if the file has no place for somebody with an empty list
     lists: dict[Name, Any] = field(default_factory=dict)  # a list may still be one line of text
     capacity: dict[Name, int] = field(default_factory=dict)
     where: dict[Name, Any] = field(default_factory=dict)
-    roles: list[tuple[str, str]] = field(default_factory=list)  # each column's title and use
-    columns: dict[str, Callable[[], list[str]]] = field(default_factory=dict)  # the unused ones, a cell a person
     across: "RawSide | None" = None  # the other side, as far as the same table tells of it
-    remedy: str = ""  # for pairs that only one side ranks
+
+    # What a table has besides the lists.
     heading: str = ""  # the title of the column of names
+    roles: list[tuple[str, str]] = field(default_factory=list)  # each column's title and use
+    columns: dict[str, Callable[[], list[str]]] = field(default_factory=dict)  # names and spare ones, a cell a person
+    borrowed: dict[str, dict[Name, str]] = field(default_factory=dict)  # spare columns from elsewhere, by name
+    priorities_in: "RawSide | None" = None  # the table with the column of `priority`, if that is another
+
+    # What its owner should be told.
+    reading: str = ""  # how a table was read; completes "read as ..."
+    summary: str = ""  # for a lone table: that, who the people are, and what they choose from
+    override: str = ""  # the option that changes `reading`, if that was a guess
+    rivals: list[Answer] = field(default_factory=list)  # if the layout is in doubt: this one, then the others
+    unread: list[str | int] = field(default_factory=list)  # spare columns that no notice has spoken of yet
+    remedy: str = ""  # for pairs that only one side ranks
+
+    @property
+    def spare_titles(self) -> list[str]:
+        """The titles of the columns that are neither names nor preferences."""
+        return [title for title in self.columns | self.borrowed if title != self.heading]
 
     @property
     def details(self) -> dict[str, dict[Name, str]]:
-        """The columns that are neither names, choices nor capacities: each one's cells by name, under its title."""
-        return {title: dict(zip(self.lists, cells())) for title, cells in self.columns.items() if title != self.heading}
+        """Each spare column's cells by name, under its title."""
+        return {title: dict(zip(self.lists, self.cells(title))) for title in self.spare_titles}
+
+    def cells(self, title: str) -> list[str]:
+        """The cells of a column that was kept, in the order of `lists`."""
+        if title in self.columns:
+            found = self.columns[title]()
+            return found + [""] * (len(self.lists) - len(found))
+        return [self.borrowed[title].get(name, "") for name in self.lists]
+
+    def spoken_of(self, title: str) -> None:
+        """Leave a column out of the notice about those that were not read."""
+        self.unread = [other for other in self.unread if other != title]
 
     def add(self, name: Name, choices: Any, where: Any) -> None:
         if name in self.lists:
             raise InputError(self.twice(name, where))
-        self.lists[name], self.where[name] = choices, where
+        self.lists[name] = choices
+        self.where[name] = where
 
     def twice(self, name: Name, where: Any) -> str:
+        """The message for a name that comes again."""
         first = self.place(name).removeprefix(f"{self.label}, ")
         return f"{self.locate(where)}: {name!r:.80} is defined twice (first at {first})"
 
     def place(self, name: Name) -> str:
+        """Where somebody is defined, to start a message with."""
         return self.locate(self.where[name]) if name in self.where else self.label
 
     def seat(self, name: Name, value: object) -> None:
-        """Set a capacity from its text."""
+        """Set a capacity from its text, such as "2" or "2 students"."""
         text = str(value).strip()
-        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+        digits, _, unit = text.partition(" ")
+        seats = number(digits if titles.is_role(unit) or titles.is_only_capacity(unit) else text)
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits):
             problem = f"is {text}: write it without a point or comma"
-        elif text.endswith("%") or (seats := number(text)) is None or seats < 0 or seats % 1 != 0:
+        elif "%" in text or seats is None or seats < 0 or seats % 1 != 0:
             problem = f"must be a whole number, 0 or more, not {cell(text[:40])}"
         else:
             self.capacity[name] = min(int(seats), MAX_CAPACITY)
@@ -70,77 +105,93 @@ class RawSide:
         raise InputError(f"{self.place(name)}: the capacity of {name!r} {problem}")
 
     def seat_all(self, cells: Iterable[str]) -> None:
+        """Set the capacities from a cell for each member."""
         for name, value in zip(self.lists, cells):
-            if value.casefold() not in BLANKS:
+            if not is_blank(value):
                 self.seat(name, value)
 
-    def take_seats(self, table: "RawSide") -> None:
-        """Take over the capacities that another table gives for these people."""
+    def take_over(self, table: "RawSide") -> None:
+        """Take the capacities and the spare columns that another table has for these people."""
         names = Names(self.lists)
-        for entry, value in table.capacity.items():
-            if (name := names.get(entry)) is None:
+        for entry, seats in table.capacity.items():
+            name = names.get(entry)
+            if name is None:
                 problem = f"has a capacity but is not on the {self.title} side{suggestion(entry, self.lists)}"
-            elif self.capacity.setdefault(name, value) != value:
-                problem = f"has capacity {value} here, but {self.capacity[name]} elsewhere"
-            else:
-                continue
-            raise InputError(f"{table.place(entry)}: {entry!r} {problem}")
+                raise InputError(f"{table.place(entry)}: {entry!r} {problem}")
+            if self.capacity.setdefault(name, seats) != seats:
+                problem = f"has capacity {seats} here, but {self.capacity[name]} elsewhere"
+                raise InputError(f"{table.place(entry)}: {entry!r} {problem}")
+        if table is self:
+            return
+        for title, cells in table.details.items():
+            found = ((names.get(entry), text) for entry, text in cells.items())
+            self.borrowed[title] = {name: text for name, text in found if name is not None}
 
     def rename(self, new: Mapping[Any, Name]) -> None:
-        self.lists, self.capacity, self.where = (
-            {new.get(name, name): value for name, value in old.items()}
-            for old in (self.lists, self.capacity, self.where)
-        )
+        def renamed(by_name: dict[Name, Any]) -> dict[Name, Any]:
+            return {new.get(name, name): value for name, value in by_name.items()}
+
+        self.lists = renamed(self.lists)
+        self.capacity = renamed(self.capacity)
+        self.where = renamed(self.where)
+        self.borrowed = {title: renamed(cells) for title, cells in self.borrowed.items()}
 
     def mentions(self) -> set[Name]:
-        """Every name on these lists. Spaces part the names on a line only if no line has another mark."""
-        lines = [choices for choices in self.lists.values() if isinstance(choices, str)]
-        spaces = not any(re.search(f"[{SEPARATORS}]", line) for line in lines)
-        rows = (pieces(row, spaces) if isinstance(row, str) else flat(row) for row in self.lists.values())
-        return set(chain.from_iterable(rows))
+        """Every name on these lists."""
+        names: set[Name] = {*names_on([row for row in self.lists.values() if isinstance(row, str)])}
+        for row in self.lists.values():
+            if not isinstance(row, str):
+                names.update(flat(row))
+        return names
 
     def resolve(self, other: "RawSide", notices: list[str]) -> None:
         """Make every entry of the lists a name of the other side."""
-        if (found := indexed(self.lists, list(other.lists))) is not None:
-            self.lists = found
-            return
         spelling = _Spelling(other)
         with at(lambda: f"{self.place(name)}: in the list of {name!r}"):
             for name, choices in self.lists.items():
                 self.lists[name] = spelling.of(choices)
         if spelling.blanks:
             notices.append(f"{self.label}: {some(spelling.blanks)} read as no choice: nobody has such a name.")
-        if padded := spelling.padded:
-            example = f"such as {padded[0]!r} to {spelling[padded[0]]!r}"
-            notices.append(f"{self.label}: {count(len(padded), 'ID')} matched without their leading zeros, {example}.")
+        if spelling.padded:
+            first = spelling.padded[0]
+            notices.append(
+                f"{self.label}: {count(len(spelling.padded), 'ID')} matched without their leading zeros, "
+                f"such as {first!r} to {spelling[first]!r}."
+            )
 
 
 class _Spelling(dict[Any, Any]):
     """From an entry as the file spells it to the member of a side, or None for a blank."""
 
     def __init__(self, side: RawSide) -> None:
-        self.side, self.names = side, Names(side.lists)
+        super().__init__(zip(side.lists, side.lists))
+        self.side = side
+        self.names = Names(side.lists)
         self.blanks: list[str] = []
         self.padded: list[Name] = []
-        super().__init__(zip(side.lists, side.lists))
 
     def __missing__(self, entry: Name) -> Name | None:
         name = self.names.get(entry)
-        if name is None and str(entry).casefold() in BLANKS:
+        if name is None and is_blank(str(entry)):
             self.blanks.append(str(entry))
         elif name is None:
             raise InputError(f"{entry!r:.80} is not on the {self.side.title} side{suggestion(entry, self.side.lists)}")
-        elif any(str(n).startswith("0") and loose(n) != "0" for n in (entry, name)) and str(entry) != name:
+        elif str(entry) != name and (_has_leading_zero(entry) or _has_leading_zero(name)):
             self.padded.append(entry)
         self[entry] = name
         return name
 
     def of(self, choices: Any) -> list[Any]:
+        """A list, or a line that holds one, with the members' own names."""
         if isinstance(choices, str):
-            one = choices in self.names.exact or choices.casefold() in BLANKS
-            choices = [choices] if one else self.names.split(choices)
+            is_one_entry = choices in self.names.exact or is_blank(choices)
+            choices = [choices] if is_one_entry else self.names.split(choices)
         try:
             found = list(map(self.__getitem__, choices))
         except TypeError:  # a tie
             found = [self.of(entry) if isinstance(entry, list) else self[entry] for entry in choices]
         return [entry for entry in found if entry is not None] if self.blanks else found
+
+
+def _has_leading_zero(name: Name) -> bool:
+    return str(name).startswith("0") and loose(name) != "0"

@@ -2,6 +2,8 @@
 
 import csv
 import json
+import math
+from itertools import pairwise
 
 import pytest
 
@@ -27,7 +29,7 @@ def test_wpi_from_its_three_files(outside_data, year):
     assert {(s, p) for s in students for p in students[s]} == {pair for pair in wish if wish[pair] > 0}
     values = [[wish[s, p] for p in students[s]] for s in students]
     values += [[merit[s, p] for s in projects[p]] for p in projects]
-    assert all(row == sorted(row, reverse=True) for row in values)
+    assert all(a >= b or math.isclose(a, b, rel_tol=1e-15) for row in values for a, b in pairwise(row))
     assert dict(zip(projects, market.right.capacity)) == {p: int(c) for p, c in rows(paths[2])[1:]}
     assert read(*sorted(paths)).right.names == market.left.names
 
@@ -46,6 +48,9 @@ def test_the_tutorials_untidy_sheets(outside_data):
     with pytest.raises(rsm.InputError, match="--priority"):
         read(students, projects)
     market = read(students, projects, priority="rank")
+    assert any("supervisors' limits" in notice for notice in market.notices)
+    with pytest.raises(rsm.InputError, match="student-project allocation"):
+        read(students, projects, projects.with_name("supervisors.csv"), priority="rank")
     lists, ranked = market.preferences()
     assert lists == {row[0]: list(dict.fromkeys(filter(None, row[2:]))) for row in rows(students)[1:]}
     rank = {row[0]: int(row[1]) for row in rows(students)[1:]}

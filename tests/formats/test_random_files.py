@@ -31,7 +31,9 @@ def test_no_layout_is_misread(load, naming):
             try:
                 assert reading(load(*files, suffix=suffix, **options)) == truth, files
             except InputError as error:
-                assert any(option in str(error) for option in ("--format", "--rows", "--name-column")), files
+                assert any(option in str(error) for option in ("--format", "--rows", "--name-column", "template")), (
+                    files
+                )
                 refused[name] += 1
     assert refused.total() < 0.3 * tried.total() if naming in NUMERIC else not refused
 

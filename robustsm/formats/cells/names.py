@@ -1,6 +1,7 @@
 """Names and numbers as files spell them, and lists written on one line."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
 from itertools import chain
@@ -12,12 +13,19 @@ from .source import clean
 Name = str | int
 BLANKS = frozenset(["", "-", "--", "–", "—", ".", "~", "na", "n/a", "#n/a", "nan", "none", "null"])
 SEPARATORS = ",;>|，；＞、،؛"
-_TIES = dict(zip("([（)]）=＝", "((()))=="))
+_OPEN, _CLOSE, _EQUAL = "(", ")", "="
+_TIES = dict.fromkeys("([（", _OPEN) | dict.fromkeys(")]）", _CLOSE) | dict.fromkeys("=＝", _EQUAL)
 _MARKS = frozenset([*SEPARATORS, *_TIES, '"', "'"])
-_MARK = re.escape("".join(sorted(_MARKS)))
-_TOKEN = re.compile(rf"[^\s{_MARK}]+|\S")
+_TOKEN = re.compile(rf"[^\s{re.escape(''.join(sorted(_MARKS)))}]+|\S")
+_BETWEEN = re.escape(SEPARATORS + "".join(_TIES))
+_PIECE = re.compile(f"[^{_BETWEEN}]+")
+_WORD = re.compile(f"[^{_BETWEEN} ]+")
+_BRACKETED = r"\([^()]*\)|\[[^][]*\]|（[^（）]*）"
+_PIECE_WITH_BRACKETS = re.compile(rf"[^\s{_BETWEEN}](?:[^{_BETWEEN}]++|{_BRACKETED})*+")
 _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+)?")
-_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
+_MOST_WORDS = 15  # in a name that is part of a title
+_STEPS_PER_TOKEN = 50  # bounds the search for names that overlap
 
 
 def number(text: str) -> float | None:
@@ -27,26 +35,94 @@ def number(text: str) -> float | None:
     (0.5, 0.5, None)
     """
     digits = text.removesuffix("%").rstrip().replace("−", "-")
-    return float(digits.replace(",", ".")) / (100 if text.endswith("%") else 1) if _NUMBER.fullmatch(digits) else None
+    if not _NUMBER.fullmatch(digits):
+        return None
+    value = float(digits.replace(",", "."))
+    return value / 100 if text.endswith("%") else value
+
+
+def is_number(text: str) -> bool:
+    return number(text) is not None
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell is empty, or says so, as "n/a" does."""
+    return text.casefold() in BLANKS
+
+
+def are_numbers(cells: list[Any]) -> bool:
+    """Whether some cells or names are all numbers, judged by the first twenty."""
+    return all(is_number(str(cell)) for cell in cells[:20])
 
 
 def loose(name: Name) -> str:
     """What stays of a name when a spreadsheet has had it: 7, 7.0 and 007 all give "7"."""
     text = clean(str(name))
-    return (whole[1].lstrip("0") or "0") if (whole := _WHOLE.fullmatch(text)) else text
+    whole = _WHOLE.fullmatch(text)
+    return (whole[1].lstrip("0") or "0") if whole else text
 
 
 def tidy(names: list[str]) -> list[str]:
     """The names with 7.0 as 7, unless they are codes such as 7.0 and 7.1."""
-    decimals = [name for name in names if ("." in name or "," in name) and _NUMBER.fullmatch(name)]
-    short = {name: whole[1] for name in decimals if (whole := _WHOLE.fullmatch(name))}
-    return [short.get(name, name) for name in names] if short and len(short) == len(set(decimals)) else names
+    decimals = {name for name in names if ("." in name or "," in name) and _NUMBER.fullmatch(name)}
+    short = {whole[0]: whole[1] for whole in map(_WHOLE.fullmatch, decimals) if whole}
+    if not short or len(short) < len(decimals):
+        return names
+    return [short.get(name, name) for name in names]
+
+
+def lookalikes(names: Iterable[Name]) -> Iterator[tuple[Name, Name]]:
+    """Each name that differs from an earlier one only by case, letter width, spaces or a final point; and that one.
+
+    >>> list(lookalikes(["North", "South", "Ｎｏｒｔｈ"]))
+    [('Ｎｏｒｔｈ', 'North')]
+    """
+    earliest: dict[str, Name] = {}
+    for name in names:
+        key = unicodedata.normalize("NFKC", str(name)).casefold().strip(".").replace(" ", "")
+        if earliest.setdefault(key, name) != name:
+            yield name, earliest[key]
 
 
 def pieces(text: str, spaces: bool = False) -> list[str]:
-    """What stands between the marks of a list, for when its names are not known."""
-    parts = re.split(rf"[][(){SEPARATORS}=（）＝{' ' * spaces}]", text)
-    return [piece for part in parts if (piece := part.strip(" '\""))]
+    """What stands between the marks of a list, and with `spaces` between its spaces too."""
+    return _unquoted((_WORD if spaces else _PIECE).findall(text))
+
+
+def _unquoted(parts: list[str]) -> list[str]:
+    return list(filter(None, (part.strip(" '\"") for part in parts)))
+
+
+def names_on(lines: list[str]) -> set[str]:
+    """The names on some lists, each written on one line, when nothing else tells what the names are.
+
+    Spaces part the names only if no line has another mark. Brackets after a word belong to its name,
+    unless all that they hold are names elsewhere: then they are a tie.
+
+    >>> sorted(names_on(["Soil (field), Optics (lab)", "(Tides, Wind), Soil (field)"]))
+    ['Optics (lab)', 'Soil (field)', 'Tides', 'Wind']
+    """
+    if not any(re.search(f"[{SEPARATORS}]", line) for line in lines):
+        return {name for line in lines for name in pieces(line, spaces=True)}
+    if all(line.endswith(";") for line in lines if line):  # Microsoft Forms, whose names may hold any other mark
+        return {name.strip() for line in lines for name in line.split(";")} - {""}
+    found = {name for line in lines for name in _unquoted(_PIECE_WITH_BRACKETS.findall(line))}
+    names = set()
+    for name in found:
+        parts = pieces(name)
+        names.update(parts if found.issuperset(parts[1:]) else [name])
+    return names
+
+
+def hold_lists(cells: Iterable[str]) -> bool:
+    """Whether cells are lists, and not names with commas: in lists, a piece stands now first and now later.
+
+    >>> hold_lists(["North, South", "South"]), hold_lists(["Reed, Ana", "Stone, Ana"])
+    (True, False)
+    """
+    parted = [[part.strip() for part in re.split(f"[{SEPARATORS}]", cell)] for cell in cells]
+    firsts = {parts[0] for parts in parted if parts[0] and not parts[0].isdecimal()}
+    return any(not firsts.isdisjoint(parts[1:]) for parts in parted)
 
 
 def flat(choices: Iterable[Any]) -> Iterator[Any]:
@@ -69,14 +145,17 @@ class Names:
         return self.get(name) is not None
 
     def get(self, name: Name) -> Name | None:
+        """The member's own spelling of a name, or None."""
         found = self.exact.get(name, self.exact.get(str(name)))
         return self._loose.get(loose(name)) if found is None else found
 
     @cached_property
     def _loose(self) -> dict[str, Name | None]:
+        """Each member by loose form; None where two share it."""
         table: dict[str, Name | None] = {}
         for name in self.exact:
-            key = name if isinstance(name, str) and name.isascii() and name.isidentifier() else loose(name)
+            is_plain_word = isinstance(name, str) and name.isascii() and name.isidentifier()
+            key = name if is_plain_word else loose(name)
             table[key] = None if key in table else name
         return table
 
@@ -91,34 +170,31 @@ class Names:
         """Whether a cell is a name or starts a list. Case is overlooked, so that a slip gets its own message."""
         if cell in self.exact or self._in_any_case(cell):
             return bool(cell)
-        if cell.isalnum() or number(cell) is not None:
+        if cell.isalnum() or is_number(cell):
             return False
-        with_marks = (re.split("[;>]", cell)[0].strip(), *pieces(cell)[:1])
-        return any(part in self for part in with_marks) or sum(word in self for word in pieces(cell, True)[:2]) == 2
-
-    def within(self, title: str) -> tuple[str, str] | None:
-        """The rest of a title that starts or ends with a name, and that name, as in "Rank for North"."""
-        gaps = re.finditer(r"[\W_]+", title) if len(title) < 300 and title not in self else ()
-        cuts = [(title[: gap.start()], title[gap.end() :]) for gap in gaps]
-        ends = cuts[-15:] + [cut[::-1] for cut in cuts[:15]]  # no name has more words
-        found = [(a, b) for a, b in ends if a and number(b) is None and self._in_any_case(b)]
-        return max(found, key=lambda cut: len(cut[1]), default=None)
+        starts = [re.split("[;>]", cell)[0].strip(), *pieces(cell)[:1], *_PIECE_WITH_BRACKETS.findall(cell)[:1]]
+        if any(start in self for start in starts):
+            return True
+        words = pieces(cell, spaces=True)
+        return len(words) > 1 and words[0] in self and words[1] in self
 
     def share(self, cells: list[Any]) -> float:
         """How many of the cells name these people, from 0 to 1."""
         return sum(map(self.named_by, map(str, cells))) / max(len(cells), 1)
 
-    @cached_property
-    def _trie(self) -> dict[str, Any]:
-        """The names of several tokens, token by token; the key "" holds a name that ends there."""
-        root: dict[str, Any] = {}
-        spelled = [(_TOKEN.findall(name), name) for name in self.exact if isinstance(name, str)]
-        for tokens, name in spelled if any(len(tokens) > 1 for tokens, _ in spelled) else []:
-            node = root
-            for token in tokens:
-                node = node.setdefault(token, {})
-            node[""] = name
-        return root
+    def within(self, title: str) -> tuple[str, str] | None:
+        """The rest of a title that starts or ends with a name, and that name, as in "Rank for North"."""
+        if len(title) >= 300 or title in self:
+            return None
+        cuts = [(title[: gap.start()], title[gap.end() :]) for gap in re.finditer(r"[\W_]+", title)]
+        name_last = cuts[-_MOST_WORDS:]
+        name_first = [(rest, name) for name, rest in cuts[:_MOST_WORDS]]
+        found = [
+            (rest, name)
+            for rest, name in name_last + name_first
+            if rest and not is_number(name) and self._in_any_case(name)
+        ]
+        return max(found, key=lambda cut: len(cut[1]), default=None)
 
     def split(self, text: str) -> list[Any]:
         """A list on one line. Brackets or "=" make a tie; a known name may hold any mark.
@@ -127,45 +203,76 @@ class Names:
         ['St Mary (East)', ['a', 'b'], 'c']
         """
         if text.startswith("[") and text.endswith("]") and text not in self.exact:
-            inner = text[1:-1]  # the brackets of a printed list are no tie
-            text = inner if "]" not in inner.partition("[")[0] else text
-        tokens = list(self._joined(text)) if self._trie else _TOKEN.findall(text)
+            inner = text[1:-1]
+            is_printed_list = "]" not in inner.partition("[")[0]  # whose brackets are no tie
+            text = inner if is_printed_list else text
+        tokens = _TOKEN.findall(text)
+        if self._trie:
+            tokens = list(self._joined(tokens))
         tokens = [token for token in tokens if token in _TIES or token not in _MARKS]
         return tokens if _MARKS.isdisjoint(tokens) else _tied(tokens)
 
-    def _joined(self, text: str) -> Iterator[str]:
+    @cached_property
+    def _trie(self) -> dict[str, Any]:
+        """The names token by token; the key "" holds a name that ends there. Empty if each name is one token."""
+        spelled = [(_TOKEN.findall(name), name) for name in self.exact if isinstance(name, str)]
+        root: dict[str, Any] = {}
+        if all(len(tokens) <= 1 for tokens, _ in spelled):
+            return root
+        for tokens, name in spelled:
+            node = root
+            for token in tokens:
+                node = node.setdefault(token, {})
+            node[""] = name
+        return root
+
+    def _joined(self, tokens: list[str]) -> Iterator[str]:
         """The tokens, with the longest run that spells a name taken as one."""
-        tokens, i = _TOKEN.findall(text), 0
-        steps = 50 * len(tokens)
-        while i < len(tokens):
-            node, j, name, end = self._trie, i, None, i + 1
-            while j < len(tokens) and (node := node.get(tokens[j], {})):
-                j += 1
-                name, end = (node[""], j) if "" in node else (name, end)
-            if (steps := steps - (j - i)) < 0:
+        steps_left = _STEPS_PER_TOKEN * len(tokens)
+        start = 0
+        while start < len(tokens):
+            name = None
+            end = start + 1
+            node = self._trie
+            for k in range(start, len(tokens)):
+                node = node.get(tokens[k], {})
+                if not node:
+                    break
+                steps_left -= 1
+                if "" in node:
+                    name = node[""]
+                    end = k + 1
+            if steps_left < 0:
                 raise InputError("long names overlap too much to part this line: give each choice a cell")
             while name is None and end < len(tokens) and _MARKS.isdisjoint(tokens[end - 1 : end + 1]):
                 end += 1  # an unknown name is kept whole for the message
-            yield name or " ".join(tokens[i:end])
-            i = end
+            yield name or " ".join(tokens[start:end])
+            start = end
 
 
 def _tied(tokens: list[str]) -> list[Any]:
+    """Names and the marks of ties, as a list in which each tie is a list."""
     result: list[Any] = []
-    inside = joined = False
+    in_brackets = after_equal = False
     for token in tokens:
-        if (mark := _TIES.get(token)) == "=":
-            joined = bool(result) and not inside
-            if joined and not isinstance(result[-1], list):
+        mark = _TIES.get(token)
+        if mark == _EQUAL:
+            after_equal = bool(result) and not in_brackets
+            if after_equal and not isinstance(result[-1], list):
                 result[-1] = [result[-1]]
-        elif mark:
-            if inside == (mark == "("):
-                raise InputError("a tie stands inside a tie" if inside else "a tie is closed but not opened")
-            inside = not inside
-            result += [[]] if inside else []
+        elif mark == _OPEN:
+            if in_brackets:
+                raise InputError("a tie stands inside a tie")
+            in_brackets = True
+            result.append([])
+        elif mark == _CLOSE:
+            if not in_brackets:
+                raise InputError("a tie is closed but not opened")
+            in_brackets = False
         else:
-            (result[-1] if inside or joined else result).append(token)
-            joined = False
-    if inside:
+            target = result[-1] if in_brackets or after_equal else result
+            target.append(token)
+            after_equal = False
+    if in_brackets:
         raise InputError("a tie is opened but not closed")
     return result

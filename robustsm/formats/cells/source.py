@@ -51,24 +51,19 @@ def file_name(label: str) -> str:
     return re.split(r"[/\\]", label)[-1]
 
 
-def some(items: Sequence[object]) -> str:
+def some(items: Sequence[object], most: int = 5) -> str:
     """The first few items, for a message."""
-    shown = ", ".join(f"{item!r:.50}" for item in items[:5])
-    return shown + (f" and {len(items) - 5:,} more" if len(items) > 5 else "")
+    shown = ", ".join(f"{item!r:.50}" for item in items[:most])
+    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown
 
 
 def load(path: FilePath) -> bytes:
     """The bytes of a file that is not too large."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, or a DataFrame, not {path!r:.60}")
-    file, data = Path(os.path.expanduser(path)), bytearray()
+    file = Path(os.path.expanduser(path))
     try:
-        size = file.stat().st_size  # 0 for a pipe, hence the count while reading
-        with file.open("rb") as stream:
-            while max(size, len(data)) <= MAX_BYTES and (chunk := stream.read(2**24)):
-                data += chunk
-                if b"\0" * 64 in data[:4096] and not data.startswith((ZIP, *_FOREIGN)):
-                    raise ValueError("this is a binary file, not text or an .xlsx workbook")
+        data = _read_within_limit(file)
     except IsADirectoryError:
         raise InputError(f"{path}: this is a folder: name the files in it") from None
     except FileNotFoundError:
@@ -76,31 +71,34 @@ def load(path: FilePath) -> bytes:
         raise InputError(f"{path}: no such file{suggestion(file.name, nearby)}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: cannot read: {getattr(error, 'strerror', None) or error}") from error
-    if max(size, len(data)) > MAX_BYTES:
+    if data is None:
         raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES:,} bytes")
+    return data
+
+
+def _read_within_limit(file: Path) -> bytes | None:
+    """None if the file is too large. A pipe has no size, so the bytes are also counted as they come."""
+    if file.stat().st_size > MAX_BYTES:
+        return None
+    data = bytearray()
+    with file.open("rb") as stream:
+        for chunk in iter(lambda: stream.read(2**24), b""):
+            data += chunk
+            if len(data) > MAX_BYTES:
+                return None
+            if b"\0" * 64 in data[:4096] and not data.startswith((ZIP, *_FOREIGN)):
+                raise ValueError("this is a binary file, not text or an .xlsx workbook")
     return bytes(data)
 
 
 def decode(data: bytes, label: str, encoding: str | None, notices: list[str]) -> str:
-    """The text, with every line end as a line feed. A byte-order mark outranks `encoding`."""
+    """The text, with every line end as a line feed."""
     for start, kind in _FOREIGN.items():
         if data.startswith(start):
             raise InputError(f"{label}: this file is {kind}")
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    codec = marked or encoding or _wide(data) or "utf-8"
-    try:
-        text = data.decode(codec)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].decode(codec, "ignore").count("\n") + 1
-        place = f"{label}, line {line}"
-        if marked or encoding or codec != "utf-8":
-            raise InputError(f"{place}: not valid {codec}: the file is cut short, or in another encoding "
-                             f"than {option('encoding')} or its first bytes say") from None  # fmt: skip
-        _refuse_binary(data.decode("latin-1"), label)
-        text = _western(data, error.start, place, notices)
-    except (LookupError, ValueError):
-        raise InputError(f"{option('encoding')}: {encoding!r} is not a known text encoding") from None
-    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
+    text = _characters(data, label, encoding, notices)
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     _refuse_binary(text, label)
     if text.startswith("```"):  # copied from Markdown with its fence
         text = re.sub(r"^```.*", "", text, flags=re.MULTILINE)
@@ -109,12 +107,32 @@ def decode(data: bytes, label: str, encoding: str | None, notices: list[str]) ->
     return text
 
 
+def _characters(data: bytes, label: str, encoding: str | None, notices: list[str]) -> str:
+    """A byte-order mark outranks `encoding`. With neither, UTF-8 is tried and then Windows-1252."""
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    stated = marked or encoding or _wide(data)
+    codec = stated or "utf-8"
+    try:
+        return data.decode(codec)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(codec, "ignore").count("\n") + 1
+        place = f"{label}, line {line}"
+        if stated:
+            cause = f"the file is cut short, or in another encoding than {option('encoding')} or its first bytes say"
+            raise InputError(f"{place}: not valid {codec}: {cause}") from None
+        _refuse_binary(data.decode("latin-1"), label)
+        return _western(data, error.start, place, notices)
+    except (LookupError, ValueError):
+        raise InputError(f"{option('encoding')}: {encoding!r} is not a known text encoding") from None
+
+
 def _wide(data: bytes) -> str | None:
     """UTF-16 without a mark shows by its zero in every other byte."""
     even, odd = data[:400:2], data[1:400:2]
-    if odd.count(0) > len(odd) / 3 and even.count(0) < len(even) / 10:
-        return "utf-16-le"
-    return "utf-16-be" if even.count(0) > len(even) / 3 and odd.count(0) < len(odd) / 10 else None
+    for codec, high, low in ("utf-16-le", odd, even), ("utf-16-be", even, odd):
+        if high.count(0) > len(high) / 3 and low.count(0) < len(low) / 10:
+            return codec
+    return None
 
 
 def _western(data: bytes, at: int, place: str, notices: list[str]) -> str:
@@ -123,9 +141,11 @@ def _western(data: bytes, at: int, place: str, notices: list[str]) -> str:
         text = data.decode("cp1252")
     except UnicodeDecodeError:
         text = ""
-    if not text or not data[:at].isascii() or re.search(rb"\xc3[\xa0-\xbf]", data):  # UTF-8 in part
+    partly_utf8 = not data[:at].isascii() or re.search(rb"\xc3[\xa0-\xbf]", data)
+    if not text or partly_utf8:
         raise InputError(f"{place}: neither UTF-8 nor Windows-1252 text: name it with {option('encoding')}")
-    sample = clean(text[max(at - 10, text.rfind("\n", 0, at) + 1) : at + 10].splitlines()[0])
+    line_start = text.rfind("\n", 0, at) + 1
+    sample = clean(text[max(at - 10, line_start) : at + 10].splitlines()[0])
     notices.append(f"{place}: {ASSUMED}. If {sample!r} looks wrong, set {option('encoding')}.")
     return text
 
@@ -133,6 +153,6 @@ def _western(data: bytes, at: int, place: str, notices: list[str]) -> str:
 def _refuse_binary(text: str, label: str) -> None:
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000])) > 4:
         raise InputError(f"{label}: this is a binary file, not text or an .xlsx workbook")
-    if (at := text.find("\0")) >= 0:
-        line = text.count("\n", 0, at) + 1
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{label}, line {line}: a NUL character: the file is binary or damaged")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from typing import NamedTuple
 
 from .names import loose
 
@@ -44,6 +45,23 @@ SUMMARY = _vocabulary("""total totals sum average avg mean median summe gesamt d
 suma promedio totale totaal gemiddelde итого среднее 合计 总计 合計 平均""")
 _OTHER = _REMARK | SUMMARY | _vocabulary("""timestamp time date submitted email mail phone address rank priority points
 grade gpa age year gender index row lottery""")  # fmt: skip
+_MOST = _vocabulary("max maximum")
+_SIZE = _vocabulary("size load")
+_LEAST = _vocabulary("min minimum lower least minimal mindestens mínimo")
+_WORDS_FOR_SEATS = _SEATS | _FILLER | _MOST | _SIZE | {"total", *_PLURALS.values()}
+_HINT_OF_SEATS = re.compile("|".join(sorted(_SEATS | _MOST)))
+_SUPERVISORS = _vocabulary("""supervisor supervisors lecturer lecturers advisor advisors adviser advisers professor
+professors staff betreuer encadrant""")
+_GIVEN_NAME = _vocabulary("firstname forename vorname prénom voornaam nombre nome imię 名")
+_FAMILY_NAME = _vocabulary("lastname surname nachname nom achternaam apellido apellidos cognome nazwisko 姓")
+_CONTACT = _vocabulary("email mail phone")
+
+
+class Series(NamedTuple):
+    """A title as one of a numbered series: "Choice 2" has the stem ("choice",) and the number 2."""
+
+    stem: tuple[str, ...]
+    number: int | None
 
 
 @lru_cache(maxsize=2**16)
@@ -53,13 +71,16 @@ def words(title: str) -> tuple[str, ...]:
     >>> words("StudentID"), words("choice_2nd"), words("第二志愿")
     (('student', 'id'), ('choice', '2'), ('第', '2', '志愿'))
     """
-    text = re.sub(r"['’]s\b", "", unicodedata.normalize("NFKC", loose(title[:300])))
+    text = unicodedata.normalize("NFKC", loose(title[:300]))
+    text = re.sub(r"['’]s\b", "", text)
     text = re.sub(r"(?<=第)[一二三四五六七八九]", lambda digit: f"{unicodedata.numeric(digit[0]):g}", text)
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()
-    return tuple(re.findall(r"\d{1,9}|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th)(?![a-z])", "", text)))
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).casefold()  # camel case
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)(?![a-z])", "", text)
+    return tuple(re.findall(r"\d{1,9}|[^\W\d_]+", text))
 
 
 def says(title: str, vocabulary: frozenset[str] | set[str]) -> bool:
+    """Whether a title has one of these words."""
     return not vocabulary.isdisjoint(words(title))
 
 
@@ -77,18 +98,49 @@ def is_role(title: str) -> bool:
 def is_name(title: str) -> bool:
     """Whether a title is that of a column of names: "ID", "Student name", but not "University Hospital"."""
     telling = [word for word in words(title) if word not in _FILLER]
-    return bool(telling) and sum(w in ROLES for w in telling) <= 1 and all(w in _NAME or w in ROLES for w in telling)
+    roles = sum(word in ROLES for word in telling)
+    return bool(telling) and roles <= 1 and all(word in _NAME or word in ROLES for word in telling)
+
+
+def is_given_name(title: str) -> bool:
+    return says(title, _GIVEN_NAME) or (says(title, {"first", "given"}) and says(title, {"name", "names"}))
+
+
+def is_family_name(title: str) -> bool:
+    return says(title, _FAMILY_NAME) or (says(title, {"last", "family"}) and says(title, {"name"}))
+
+
+def is_personal(title: str) -> bool:
+    """Whether a title is that of somebody's name or address, in whole or in part."""
+    return is_name(title) or is_given_name(title) or is_family_name(title) or says(title, _CONTACT)
 
 
 def is_capacity(title: str) -> bool:
-    most = says(title, {"max", "maximum"}) and bool(role(title) or says(title, {"size", "load"}))
+    """Whether a title is that of a column of capacities: "Seats", "Max students", but not "Seats taken"."""
+    most = says(title, _MOST) and bool(role(title) or says(title, _SIZE))
     return (most or says(title, _SEATS)) and not says(title, _NOT_SEATS) and not position(title)
 
 
 def is_only_capacity(title: str) -> bool:
-    """Whether a title cannot be a name as well: "Max students", but not "Quota Hall"."""
-    known = _SEATS | _FILLER | {"max", "maximum", "total", *_PLURALS.values()}
-    return is_capacity(title) and known.issuperset(words(title))
+    """Whether a title of capacities cannot be a name as well: "Max students", but not "Quota Hall"."""
+    if not _HINT_OF_SEATS.search(title.casefold()):  # a quick way out, since this is asked of every name
+        return False
+    return is_capacity(title) and _WORDS_FOR_SEATS.issuperset(words(title))
+
+
+def is_lower_quota(title: str) -> bool:
+    """Whether a title is that of the least number of partners: "Min students", but not "Minimum grade"."""
+    allowed = _WORDS_FOR_SEATS | _LEAST | {"at", "bound", "limit", "group", "team", "class", "enrolment", "enrollment"}
+    return says(title, _LEAST) and allowed.issuperset(words(title))
+
+
+def is_supervisor(title: str) -> bool:
+    return says(title, _SUPERVISORS)
+
+
+def is_value(title: str) -> bool:
+    """Whether a title is that of ranks or scores."""
+    return says(title, ORDER) or says(title, SCORES)
 
 
 def is_list(title: str) -> bool:
@@ -103,17 +155,18 @@ def is_other(title: str) -> bool:
 
 
 @lru_cache(maxsize=2**16)
-def series(title: str) -> tuple[tuple[str, ...], int | None]:
+def series(title: str) -> Series:
     """A title without its last number, and that number."""
     found = words(title)
     counted = [i for i, word in enumerate(found) if word in _PLACES or word.isdecimal()]
     counted = [i for i in counted if found[i : i + 2] != ("first", "name")]
     if not counted:
-        return found, None
+        return Series(found, None)
     # In "Your 2nd choice for 2025" the year is no position, nor the 5 in "First choice (of your top 5)".
     plausible = [i for i in counted if not re.fullmatch(r"20\d\d", found[i])] or counted
-    i = next((i for i in plausible if (_CHOICE | RANKS).intersection(found[i + 1 : i + 2])), plausible[-1])
-    return found[:i] + found[i + 1 :], _PLACES.get(found[i]) or int(found[i])
+    before_choice = [i for i in plausible if (_CHOICE | RANKS).intersection(found[i + 1 : i + 2])]
+    i = before_choice[0] if before_choice else plausible[-1]
+    return Series(found[:i] + found[i + 1 :], _PLACES.get(found[i]) or int(found[i]))
 
 
 def position(title: str) -> int | None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...errors import InputError
 
@@ -26,7 +26,8 @@ class Tree:
 
     def place(self, *keys: object) -> str:
         """Where the value under these keys is. JSON is YAML too, and only messages need the lines."""
-        path, builder = tuple(map(str, keys)), _Yaml(self.label)
+        path = tuple(map(str, keys))
+        builder = _Yaml(self.label)
         with suppress(InputError):
             builder.document(self.text[: 2**23])
         lines = [builder.lines[path[:n]] for n in range(len(path) + 1) if path[:n] in builder.lines]
@@ -35,7 +36,8 @@ class Tree:
 
 def from_json(text: str, label: str) -> Tree:
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(result := dict(pairs)) < len(pairs):
+        result = dict(pairs)
+        if len(result) < len(pairs):
             _Yaml(label).document(text)  # raises, with both lines
             raise InputError(f"{label}: a key is defined twice")
         return result
@@ -49,21 +51,34 @@ def from_json(text: str, label: str) -> Tree:
         raise InputError(f"{label}, line {error.lineno}, column {error.colno}: not valid JSON: {cause}") from None
     except RecursionError:
         raise InputError(f"{label}: nested past the limit of the JSON parser; a market has 5 levels") from None
-    except ValueError as error:
-        raise error if isinstance(error, InputError) else InputError(f"{label}: a number has too many digits") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{label}: a number has too many digits") from None
 
 
 def from_yaml(text: str, label: str) -> Tree:
     return Tree(label, text, _Yaml(label).document(text), "YAML")
 
 
+class _Anchored(NamedTuple):
+    """What an alias stands for."""
+
+    value: Any
+    size: int  # how many values it holds
+    height: int  # how many levels it nests
+
+
 class _Yaml:
     """Builds values from the parser's events, counting what each alias stands for before it is used."""
 
     def __init__(self, label: str) -> None:
-        self.label, self.size, self.aliased, self.deepest = label, 0, 0, 0
+        self.label = label
+        self.size = 0  # values so far, with aliases expanded
+        self.aliased = 0  # how many of them came from aliases
+        self.deepest = 0  # the deepest level within the value that is being built
         self.lines: dict[Keys, int] = {}
-        self.anchors: dict[str, tuple[Any, int, int]] = {}  # value, size, height
+        self.anchors: dict[str, _Anchored] = {}
 
     def document(self, text: str) -> Any:
         import yaml
@@ -71,50 +86,74 @@ class _Yaml:
         root = None
         try:
             self.events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
-            for event in (event for event in self.events if isinstance(event, yaml.DocumentStartEvent)):
-                if (value := self.value(next(self.events), ())) is not None and root is not None:
+            for event in self.events:
+                if not isinstance(event, yaml.DocumentStartEvent):
+                    continue
+                value = self.value(next(self.events), ())
+                if root is None:
+                    root = value
+                elif value is not None:
                     raise self.error(event, "a second document starts here, but a file holds one market")
-                root = value if root is None else root
         except (yaml.YAMLError, UnicodeError) as error:
-            line = f", line {mark.line + 1}" if (mark := getattr(error, "problem_mark", None)) else ""
+            mark = getattr(error, "problem_mark", None)
+            place = f"{self.label}, line {mark.line + 1}" if mark else self.label
             cause = getattr(error, "problem", None) or str(error).splitlines()[0]
-            raise InputError(f"{self.label}{line}: not valid YAML: {cause}") from None
+            raise InputError(f"{place}: not valid YAML: {cause}") from None
         return root
 
     def error(self, event: Any, problem: str) -> InputError:
         return InputError(f"{self.label}, line {event.start_mark.line + 1}: {problem}")
 
     def value(self, event: Any, keys: Keys) -> Any:
-        kind, start, deepest = type(event).__name__, self.size, self.deepest
-        if (alias := kind == "AliasEvent") and event.anchor not in self.anchors:
-            raise self.error(event, f"the alias *{event.anchor} refers to nothing that is complete above it")
-        value, size, height = self.anchors[event.anchor] if alias else (None, 1, 0)
-        self.size, self.aliased, self.deepest = start + size, self.aliased + alias * size, len(keys) + height
-        if self.deepest > MAX_DEPTH:
-            raise self.error(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
-        if self.aliased > MAX_ALIASED:
-            raise self.error(event, f"aliases expand past the limit of {MAX_ALIASED:,} values")
+        """The value that starts with this event, and stands under these keys."""
+        kind = type(event).__name__
+        if kind == "AliasEvent":
+            return self.alias(event, keys)
+        size_before = self.size
+        deepest_before = self.deepest
+        self.size += 1
+        self.deepest = 0
+        self.reach(event, len(keys))
         if kind == "ScalarEvent":
-            bare = not event.style and not event.tag
-            value = (
-                event.value if not bare else int(event.value) if INTEGER.fullmatch(event.value) else event.value or None
-            )
-        elif not alias:
-            value = self.mapping(keys) if kind == "MappingStartEvent" else self.sequence(keys)
-        if event.anchor and not alias:
-            self.anchors[event.anchor] = value, self.size - start, self.deepest - len(keys)
-        self.deepest = max(self.deepest, deepest)
+            value = _scalar(event)
+        elif kind == "MappingStartEvent":
+            value = self.mapping(keys)
+        else:
+            value = self.sequence(keys)
+        if event.anchor:
+            self.anchors[event.anchor] = _Anchored(value, self.size - size_before, self.deepest - len(keys))
+        self.deepest = max(self.deepest, deepest_before)
         return value
 
+    def alias(self, event: Any, keys: Keys) -> Any:
+        if event.anchor not in self.anchors:
+            raise self.error(event, f"the alias *{event.anchor} refers to nothing that is complete above it")
+        anchored = self.anchors[event.anchor]
+        self.reach(event, len(keys) + anchored.height)
+        self.size += anchored.size
+        self.aliased += anchored.size
+        if self.aliased > MAX_ALIASED:
+            raise self.error(event, f"aliases expand past the limit of {MAX_ALIASED:,} values")
+        return anchored.value
+
+    def reach(self, event: Any, depth: int) -> None:
+        if depth > MAX_DEPTH:
+            raise self.error(event, f"nested deeper than the limit of {MAX_DEPTH} levels")
+        self.deepest = max(self.deepest, depth)
+
     def children(self) -> Iterator[Any]:
-        while not type(event := next(self.events)).__name__.endswith("EndEvent"):
+        """The first event of each item, up to the end of the current sequence or mapping."""
+        for event in self.events:
+            if type(event).__name__.endswith("EndEvent"):
+                return
             yield event
 
     def sequence(self, keys: Keys) -> list[Any]:
         result: list[Any] = []
         for event in self.children():
             path = (*keys, str(len(result)))
-            if len(keys) < 2 and not hasattr(event, "value"):
+            may_be_person = len(keys) < 2 and not hasattr(event, "value")  # only they need a line
+            if may_be_person:
                 self.lines[path] = event.start_mark.line + 1
             result.append(self.value(event, path))
         return result
@@ -125,9 +164,19 @@ class _Yaml:
             key = self.value(event, (*keys, "?"))
             if not isinstance(key, str | int) or (key == "<<" and not getattr(event, "style", None)):
                 raise self.error(event, "a key must be a name; merge keys (<<) are not read")
-            if (path := (*keys, str(key))) in self.lines:
+            path = (*keys, str(key))
+            if path in self.lines:
                 raise self.error(event, f"{path[-1]!r} is defined twice (first at line {self.lines[path]})")
-            self.lines[path], item = event.start_mark.line + 1, next(self.events)
+            self.lines[path] = event.start_mark.line + 1
+            item = next(self.events)
             value = self.value(item, path)
-            result[key] = None if value in ("null", "~") and not getattr(item, "style", None) else value
+            is_null = value in ("null", "~") and not getattr(item, "style", None)
+            result[key] = None if is_null else value
         return result
+
+
+def _scalar(event: Any) -> Any:
+    """Text, unless it stands without quotes or a tag and is an integer or empty."""
+    if event.style or event.tag:
+        return event.value
+    return int(event.value) if INTEGER.fullmatch(event.value) else event.value or None

@@ -15,10 +15,19 @@ from .mappings import VERSION
 
 def document(market: Instance, ties: bool = False) -> dict[str, Any]:
     """The constructor's four arguments and the version. Sides named 0, 1, ... are lists."""
-    left, right = (replace(side, names=_names(side)) for side in (market.left, market.right))
-    seats = [_keyed(side, side.capacity.tolist()) if (side.capacity != 1).any() else None for side in (left, right)]
-    lists = {"left": _side(left, right, ties), "right": _side(right, left, ties)}
-    return {"format": VERSION, **lists, "left_capacity": seats[0], "right_capacity": seats[1]}
+    left = replace(market.left, names=_names(market.left))
+    right = replace(market.right, names=_names(market.right))
+    return {
+        "format": VERSION,
+        "left": _side(left, right, ties),
+        "right": _side(right, left, ties),
+        "left_capacity": _capacities(left),
+        "right_capacity": _capacities(right),
+    }
+
+
+def _capacities(side: Side) -> Any:
+    return _keyed(side, side.capacity.tolist()) if (side.capacity != 1).any() else None
 
 
 def _names(side: Side) -> list[Name]:
@@ -32,12 +41,14 @@ def _names(side: Side) -> list[Name]:
 
 
 def _side(side: Side, other: Side, ties: bool) -> Any:
-    names, lists = side.names, list(side.lists(other, ties).values())
+    names = side.names
+    lists = list(side.lists(other, ties).values())
+    keyed = _keyed(side, lists)
     # A reader learns from the lists whether a key such as "7" is an integer. If they would mislead it
     # about somebody who is on none, every name is written as a value instead.
     integers = any(isinstance(name, int) and row for name, row in zip(names, lists))
     idle = [name for name, row in zip(names, lists) if not row and loose(name).lstrip("-").isdigit()]
-    if isinstance(keyed := _keyed(side, lists), list) or all(isinstance(n, int) == integers for n in idle):
+    if isinstance(keyed, list) or all(isinstance(n, int) == integers for n in idle):
         return keyed
     return [{"name": name, "preferences": row} for name, row in zip(names, lists)]
 

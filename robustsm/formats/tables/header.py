@@ -1,23 +1,31 @@
-"""Where the people of a table start and end."""
+"""Where the people of a table start: below known titles, or else at the first row that looks like a person."""
 
 import re
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain, zip_longest
+from typing import NamedTuple
 
 from ...errors import InputError, suggestion
 from ..cells import titles
 from ..cells.grid import Grid
-from ..cells.names import BLANKS, Names, loose, number, pieces
+from ..cells.names import Name, Names, is_blank, is_number, loose, number, pieces
+from ..cells.options import Answer, Question
 from ..cells.source import option, some
+from ..cells.times import STAMP
 from ..raw_side import RawSide
 
 TOP = 30  # the header is among this many rows
-STAMP = re.compile(r"\d{1,4}(?:[-/.年]|\. )\d{1,2}(?:[-/.月]|\. )\d{1,4}(?:[ T,日.].*)?|(?:.{0,20} )?\d\d?:\d\d.*")
-_REMARK = re.compile(r"(notes?|source)\b ?:|(exported|generated|printed) |#\D", re.I)
-_STATISTICS = titles.SUMMARY | {"count", "std", "stdev"}
+_COLUMNS_JUDGED = 50
+_NAME_TITLE_ALONE = 2  # the score of a row whose only known title is that of the names
 Rows = list[list[str]]
+
+
+class Header(NamedTuple):
+    titles: list[str]  # empty if the table has none
+    start: int  # the index of the first row of people
 
 
 class Seen:
@@ -25,168 +33,243 @@ class Seen:
 
     def __init__(self, part: Grid | RawSide | None = None) -> None:
         rows = part.rows if isinstance(part, Grid) else []
-        rows = rows if any(len(row) > 1 for row in rows) else [[*row, *row[0].split()[1:]] for row in rows]
+        if all(len(row) == 1 for row in rows):  # perhaps spaces part the cells
+            rows = [[*row, *row[0].split()[1:]] for row in rows]
         start = next((i + 1 for i in range(len(rows[:TOP])) if _contrasts(rows, i)), 0)
-        self.part, self.rows, self.across = part, rows[start:], set(rows[start - 1] if start else ())
+        self.part = part
+        self.rows = rows[start:]
+        self.across = set(rows[start - 1]) if start else set()  # names, if it is a matrix
         self.corner = rows[0][0] if rows else None
+
+    @classmethod
+    def of_members(cls, names: Iterable[Name]) -> "Seen":
+        """For a table that tells more about these people: they count as listed."""
+        seen = cls(RawSide("", lists={name: [] for name in names}))
+        seen.listed = seen.names
+        return seen
 
     @cached_property
     def names(self) -> Names:
-        return Names(self.part.lists if isinstance(self.part, RawSide) else (row[0] for row in self.rows if row[0]))
+        """Its people, if they are in the first column."""
+        if isinstance(self.part, RawSide):
+            return Names(self.part.lists)
+        return Names(row[0] for row in self.rows if row[0])
 
     @cached_property
     def listed(self) -> Names:
+        """Whatever could be an entry of its lists."""
+        if isinstance(self.part, RawSide):
+            return Names(self.part.mentions())
         cells = set(chain.from_iterable(row[1:] for row in self.rows))
         cells.update(*[pieces(cell) for cell in cells if not cell.isalnum()])
-        return Names(self.part.mentions() if isinstance(self.part, RawSide) else cells - {""})
+        return Names(cells - {""})
 
 
-def find_start(grid: Grid, seen: Seen, asked: str, notices: list[str]) -> tuple[list[str], int]:
-    """The header, which is empty if there is none, and the index of the first row of people."""
+def find(grid: Grid, seen: Seen, header_row: str, notices: list[str]) -> Header:
+    """The header of a table. `header_row` is the option, or ""."""
+    if header_row:
+        start = bisect_right(grid.numbers, float(header_row))
+        return Header(grid.rows[start - 1] if start else [], start)
+    return _of_qualtrics(grid.rows) or _by_known_titles(grid, seen) or _above_first_person(grid, seen, notices)
+
+
+def _of_qualtrics(rows: Rows) -> Header | None:
+    """Qualtrics writes a row of codes, one of questions, and perhaps one for importing."""
+
+    def for_importing(i: int) -> bool:
+        return i < len(rows) and rows[i][0].startswith('{"ImportId"')
+
+    for i, row in enumerate(rows[:5]):
+        has_codes = any(re.fullmatch(r"Q\d+(_\d+)?", cell) for cell in row)
+        if has_codes and _contrasts(rows, i + 1):
+            return Header(rows[i + 1], i + 3 if for_importing(i + 2) else i + 2)
+        if i > 1 and for_importing(i):
+            return Header(rows[i - 1], i + 1)
+    return None
+
+
+def _by_known_titles(grid: Grid, seen: Seen) -> Header | None:
+    """The top row with the most titles of known meaning."""
     rows = grid.rows
-    if asked:
-        start = bisect_right(grid.numbers, float(asked))
-        return rows[start - 1] if start else [], start
-    for i, row in enumerate(rows[:5]):  # Qualtrics: codes, then questions, then perhaps a row for importing
-        if any(re.fullmatch(r"Q\d+(_\d+)?", cell) for cell in row) and _contrasts(rows, i + 1):
-            return rows[i + 1], i + 2 + any(row[0].startswith('{"ImportId"') for row in rows[i + 2 : i + 3])
-        if i > 1 and row[0].startswith('{"ImportId"'):
-            return rows[i - 1], i + 1
     scores = _scores(rows)
     best = scores.index(max(scores))
-    if scores[best] > 2 or (scores[best] and rows[best][0] not in seen.listed):
-        for i in (i for i in range(best) if len(rows[i]) > 1 and rows[i][0] in seen.listed and not scores[i]):
-            raise InputError(f"{grid.place(i)}: {rows[i][0]!r} stands above the header: see {option('header_row')}")
-        return _stacked(rows, best, scores, seen)
-    start = next((i for i in range(len(rows[:TOP])) if _is_person(rows, i, seen)), -1)
-    if start < 0 and len(rows) > TOP:
-        raise InputError(f"{grid.label}: no header or person in the first {TOP} rows: set {option('header_row')}")
-    start = int(_contrasts(rows, 0)) if start < 0 else start
-    header = rows[start - 1] if start and len(rows[start - 1]) > 1 else []
-    if start and not _contrasts(rows, start - 1):
-        taken = f"{some(rows[start - 1])} was taken for a {'header' if header else 'title'}, not a person"
-        notices.append(f"{grid.place(start - 1)}: {taken}: see {option('header_row')}.")
-    return header, start
-
-
-def _stacked(rows: Rows, i: int, scores: list[int], seen: Seen) -> tuple[list[str], int]:
-    """`find_start` for known titles in row `i`. One may span a group of columns, whose own titles stand below it."""
-    below = rows[i + 1] if i + 1 < len(rows) else []
-    if any(title and not over for over, title in [*zip_longest(rows[i], below)][1:]):
-        titled = any(scores[i + 1 : i + 2]) or _contrasts(rows, i + 1)
-        group = not rows[i][0] and titled and below[0] not in seen.listed
-        i += group or (not below[0] and _counts([*filter(None, below)], 1))
-    above = rows[i - 1] if i and not rows[i][0] and len(rows[i - 1]) > 1 and titles.is_name(rows[i - 1][0]) else []
-    return [title or over for over, title in zip_longest(above, rows[i], fillvalue="")], i + 1
+    if not scores[best]:
+        return None
+    if scores[best] <= _NAME_TITLE_ALONE and rows[best][0] in seen.listed:  # somebody is called "College"
+        return None
+    for i, row in enumerate(rows[:best]):
+        if len(row) > 1 and row[0] in seen.listed and not scores[i]:
+            raise Question(
+                f"{grid.place(i)}: {row[0]!r} stands above the header, which seems to be in row {grid.numbers[best]}",
+                [
+                    Answer("the tables have no header", "header_row", "0"),
+                    Answer("the rows above it are no people", "header_row", str(grid.numbers[best])),
+                ],
+            )
+    if _spans_groups(rows, best, scores, seen):
+        best += 1
+    return Header(_with_titles_above(rows, best), best + 1)
 
 
 def _scores(rows: Rows) -> list[int]:
-    """How many titles of known meaning each of the top rows has, down to one that spans the table."""
-    top, width, scores = [row[:50] for row in rows[:TOP]], max(map(len, rows[: 2 * TOP])), []
-    times = Counter(chain.from_iterable(set(row) for row in set(map(tuple, top))))
+    """How much each of the top rows looks like a header, down to the first that surely is one.
+
+    A row scores 1 for having known titles at all, 1 more for each title of names, and 2 more for each title of
+    choices or capacities, since people are seldom called like those.
+    """
+    top = [row[:_COLUMNS_JUDGED] for row in rows[:TOP]]
+    width = max(map(len, rows[: 2 * TOP]))
+    rows_with = Counter(cell for row in set(map(tuple, top)) for cell in set(row))
+    scores = []
     for cells, row in zip(top, rows):
-        named = [titles.is_name(cell) for cell in cells]
+        names = sum(map(titles.is_name, cells))
         places = [cell for cell in cells[1:] if titles.position(cell) is not None]
-        spelled = len(places) * (named[0] or all(times[cell] == 1 for cell in places))  # else a grid's answers
-        # "Capacity" alone is a title, but "Quota Hall" may be somebody's choice.
-        short = [cell for cell in cells[not any(named) :] if any(named) or len(titles.words(cell)) == 1]
-        other = sum(titles.is_capacity(cell) or (titles.is_list(cell) and cell not in places) for cell in short)
-        corner = named[0] or "\\" in cells[0] or (any(named) and (not cells[0] or titles.is_other(cells[0])))
-        found = (spelled or other or corner or (any(named) and _counts(row[-2:], 0))) and (len(row) > 1 or width == 1)
-        scores.append(1 + 2 * (spelled + other) + sum(named) if found else 0)
-        if spelled or (found and len(row) >= width):
+        # "1st choice" in several rows is an answer in a survey's grid, and no title.
+        places_are_titles = titles.is_name(cells[0]) or all(rows_with[cell] == 1 for cell in places)
+        choices = len(places) if places_are_titles else 0
+        others = _titles_of_lists_or_seats(cells, places, beside_names=names > 0)
+        over_numbered_columns = names > 0 and _consecutive(row[-2:])
+        has_titles = choices or others or _starts_like_header(cells) or over_numbered_columns
+        is_caption = len(row) == 1 and width > 1
+        score = 1 + names + 2 * (choices + others) if has_titles and not is_caption else 0
+        scores.append(score)
+        if choices or (score and len(row) >= width):
             break
     return scores
 
 
-def _counts(cells: list[str], first: int) -> bool:
-    """Whether the cells are consecutive numbers, from at most `first` if that is given."""
-    start = number(cells[0]) if len(cells) > 1 else None
-    return start is not None and start <= (first or start) and all(number(c) == start + k for k, c in enumerate(cells))
+def _titles_of_lists_or_seats(cells: list[str], places: list[str], beside_names: bool) -> int:
+    """With no title of names beside it, "Capacity" is a title, but "Quota Hall" may be somebody's choice."""
+    if not beside_names:
+        cells = [cell for cell in cells[1:] if len(titles.words(cell)) == 1]
+    return sum(titles.is_capacity(cell) or (titles.is_list(cell) and cell not in places) for cell in cells)
 
 
-def _is_series(row: list[str]) -> bool:
-    """Whether the cells after the first are numbered words, as "Wahl 1", "Wahl 2"."""
-    stem = titles.series(row[1])[0] if len(row) > 2 else ()
-    return len("".join(stem)) > 1 and all(titles.series(cell) == (stem, k) for k, cell in enumerate(row[1:], 1))
+def _starts_like_header(cells: list[str]) -> bool:
+    """Whether a row starts with a title of names or a matrix's corner, or has one after a gap or a timestamp."""
+    first = cells[0]
+    if titles.is_name(first) or "\\" in first:
+        return True
+    return (not first or titles.is_other(first)) and any(map(titles.is_name, cells))
 
 
-def _is_word(cell: str) -> bool:
-    plain = cell.casefold() in BLANKS or "@" in cell or number(cell) is not None or STAMP.fullmatch(cell)
-    return not plain and any(map(str.isalpha, cell))
+def _spans_groups(rows: Rows, i: int, scores: list[int], seen: Seen) -> bool:
+    """Whether row `i` titles groups of columns, whose own titles stand in the next row."""
+    below = rows[i + 1] if i + 1 < len(rows) else []
+    fills_gaps = any(title and not over for over, title in zip_longest(rows[i][1:], below[1:]))
+    if not fills_gaps:
+        return False
+    if not below[0] and _consecutive([*filter(None, below)], highest_start=1):
+        return True
+    below_has_titles = any(scores[i + 1 : i + 2]) or _contrasts(rows, i + 1)
+    return not rows[i][0] and below_has_titles and below[0] not in seen.listed
 
 
-def _contrasts(rows: Rows, i: int) -> bool:
-    """Whether a row has a word above a column of numbers, times or addresses, as only a header has."""
-    for j, cell in enumerate(rows[i][:50] if i < len(rows) and len(rows[i]) > 1 else []):
-        below = [row[j] for row in rows[i + 1 : i + 21] if j < len(row) and row[j].casefold() not in BLANKS]
-        if below and _is_word(cell) and not any(map(_is_word, below)):
-            return True
-    return False
+def _with_titles_above(rows: Rows, i: int) -> list[str]:
+    """Row `i`, with its gaps filled from the row above if that has the title of the names."""
+    above = rows[i - 1] if i else []
+    if rows[i][0] or len(above) < 2 or not titles.is_name(above[0]):
+        return list(rows[i])
+    return [title or over for over, title in zip_longest(above, rows[i], fillvalue="")]
 
 
-def _shape(name: str) -> str:
-    """What the names of one side tend to share: "r12" and "r7" are both "a0"."""
-    return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", loose(name)))
+def _above_first_person(grid: Grid, seen: Seen, notices: list[str]) -> Header:
+    """With no known titles, the header is the row above the first person, if there is one."""
+    rows = grid.rows
+    start = next((i for i in range(len(rows[:TOP])) if _is_person(rows, i, seen)), None)
+    if start is None:
+        if len(rows) > TOP:
+            raise InputError(f"{grid.label}: no header or person in the first {TOP} rows: set {option('header_row')}")
+        start = 1 if _contrasts(rows, 0) else 0
+    if start == 0:
+        return Header([], 0)
+    above = rows[start - 1]
+    is_caption = len(above) == 1
+    if not _contrasts(rows, start - 1):
+        taken = f"{some(above)} was taken for a {'title' if is_caption else 'header'}, not a person"
+        notices.append(f"{grid.place(start - 1)}: {taken}. To change that, set {option('header_row')}.")
+    return Header([] if is_caption else above, start)
 
 
 def _is_person(rows: Rows, i: int, seen: Seen) -> bool:
     """Whether a row under no known titles is borne out by the other side, or by the rows below it."""
     row = rows[i]
-    below = [other for other in rows[i + 1 : i + 200] if other[1:3] != row[1:3] or not _is_series(other)]
-    if row[0] in seen.listed or (row[0] in seen.names and not seen.across.isdisjoint(filter(None, row[1:]))):
-        return True  # on a list of the other side, or in its matrix
-    if _contrasts(rows, i) or (below and below[0][0] and not row[0]):
+    name, rest = row[0], row[1:]
+    in_other_matrix = name in seen.names and not seen.across.isdisjoint(filter(None, rest))
+    if name in seen.listed or in_other_matrix:
+        return True
+    below = [other for other in rows[i + 1 : i + 200] if not _repeats_titles(other, row)]
+    is_empty_corner = not name and bool(below) and bool(below[0][0])
+    if _contrasts(rows, i) or is_empty_corner:
         return False
-    if i and len(row) <= len(rows[i - 1]) and _contrasts(rows, i - 1):
+    if i and len(row) <= len(rows[i - 1]) and _contrasts(rows, i - 1):  # straight below a header
         return True
-    like = not below or _shape(row[0]) in {_shape(other[0]) for other in below[len(below) // 2 :]}
-    coded = like and "0" in _shape(row[0])
-    if len(row) == 1:
-        wide = next((k for k in range(i, len(rows)) if len(rows[k]) > 1), None)
-        like |= i > 0 and len(rows[i - 1]) > 1  # a title stands above the header, not below it
-        return like and not titles.is_role(row[0]) and (wide is None or _is_person(rows, wide, seen))
-    if _counts(row[1:], 1) or row == [seen.corner, "1"]:
-        return coded or (like and not any(other[0] in seen.listed for other in below))
+
+    like_the_rest = not below or _shape(name) in {_shape(other[0]) for other in below[len(below) // 2 :]}
+    is_code = like_the_rest and "0" in _shape(name)
+    if not rest:
+        return _is_person_without_choices(rows, i, seen, like_the_rest)
+    may_number_columns = _consecutive(rest, highest_start=1) or row == [seen.corner, "1"]
+    if may_number_columns:
+        choices_below = [cell for other in below for cell in other[1:] if cell]
+        if len(rest) > 1 and choices_below and all(map(_is_word, choices_below)):
+            return False
+        return is_code or (like_the_rest and not any(other[0] in seen.listed for other in below))
+    has_capacity = like_the_rest and len(rest) == 1 and is_number(rest[0])
     recurring = set(chain.from_iterable(other[1:] for other in below))
-    numbers = like and len(row) == 2 and number(row[1]) is not None
-    if coded or numbers or any(cell in seen.names or cell in recurring for cell in row[1:] if cell):
+    has_known_choice = any(cell in seen.names or cell in recurring for cell in rest if cell)
+    if is_code or has_capacity or has_known_choice:
         return True
-    known = [*recurring, *seen.names.exact][:1000]  # perhaps every choice is a list, or misspelled
-    near = (titles.series(c)[1] is None and (seen.names.named_by(c) or suggestion(c, known)) for c in row[1:4])
-    return like and all(near)
+    known = [*recurring, *seen.names.exact][:1000]
+    return like_the_rest and all(_is_nearly_a_choice(cell, known, seen) for cell in rest[:3])
 
 
-def footers(rows: Rows, seen: Seen) -> int:
-    """How many of the last rows are totals, averages or remarks, and not people."""
-    found = 0
-    for k, row in enumerate(reversed(rows[-TOP:]), 1):
-        first, *rest = filter(None, row)
-        words, numeric = titles.words(first), all(number(cell) is not None for cell in rest)
-        prose = not rest and len(first.split()) > (3 if re.search(r"\d|[.:]$", first) else 7)
-        counting = re.fullmatch(rf"\(?{len(rows) - k} \D+", first)  # "(12 rows)", unless all rows are numbered
-        prose |= bool(counting and not rest and not any(re.match(r"\(?\d+ ", r[0]) for r in rows[-k - 1 : -k]))
-        summary = _STATISTICS.intersection(words[words[:1] == ("grand",) :][:1]) and (rest or len(words) < 3)
-        footer = prose or (numeric and (summary or _REMARK.match(first) or _sums_up(row, rows[:-k])))
-        if footer and first not in seen.listed:
-            found = k
-        elif not (numeric and rest and titles.says(first, {"min", "max", "minimum", "maximum"})):
-            break  # "Max" is a person, unless an "Average" stands above
-    return found if found < len(rows) else 0
+def _is_person_without_choices(rows: Rows, i: int, seen: Seen, like_the_rest: bool) -> bool:
+    """A row of one cell is a person or a caption. A caption stands above the header, not below it."""
+    below_a_full_row = i > 0 and len(rows[i - 1]) > 1
+    if not (like_the_rest or below_a_full_row) or titles.is_role(rows[i][0]):
+        return False
+    next_full_row = next((k for k in range(i, len(rows)) if len(rows[k]) > 1), None)
+    return next_full_row is None or _is_person(rows, next_full_row, seen)
 
 
-def _sums_up(row: list[str], above: Rows) -> bool:
-    """Whether a row holds the totals or the averages of the rows above, too exactly for chance."""
-    totals, means, finer = [], [], False
-    for j, cell in enumerate(row[1:6] if len(above) > 3 and not re.search(r"\d", row[0]) else [], 1):
-        cells = [other[j] for other in above if j < len(other) and number(other[j]) is not None]
-        if len(cells) > 1 and (value := number(cell)) is not None:
-            total, rounding = sum(number(c) or 0 for c in cells), 0.51 * 0.1 ** min(_decimals(cell), 9)
-            totals.append(abs(value - total) < rounding and cell not in cells)
-            means.append(abs(value - total / len(cells)) < min(rounding, 0.051))
-            finer |= _decimals(cell) > max(map(_decimals, cells))  # somebody in the middle may be just average
-    return len(totals) > 1 and (all(totals) or (all(means) and finer))
+def _is_nearly_a_choice(cell: str, known: list, seen: Seen) -> bool:
+    """Whether a cell is a whole list or a misspelled name, and no numbered title."""
+    return titles.series(cell).number is None and bool(seen.names.named_by(cell) or suggestion(cell, known))
 
 
-def _decimals(cell: str) -> int:
-    return len(cell.replace(",", ".").partition(".")[2])
+def _repeats_titles(row: list[str], earlier: list[str]) -> bool:
+    """Whether a row has the earlier one's numbered words, as "Wahl 1", "Wahl 2": a second header."""
+    if len(row) < 3 or row[1:3] != earlier[1:3]:
+        return False
+    stem = titles.series(row[1]).stem
+    return len("".join(stem)) > 1 and all(titles.series(cell) == (stem, k) for k, cell in enumerate(row[1:], 1))
+
+
+def _consecutive(cells: list[str], highest_start: float = float("inf")) -> bool:
+    """Whether there are several cells, and they count up by one."""
+    start = number(cells[0]) if len(cells) > 1 else None
+    if start is None or start > highest_start:
+        return False
+    return all(number(cell) == start + k for k, cell in enumerate(cells))
+
+
+def _contrasts(rows: Rows, i: int) -> bool:
+    """Whether a row has a word above a column of numbers, times or addresses, as only a header has."""
+    if i >= len(rows) or len(rows[i]) < 2:
+        return False
+    for j, cell in enumerate(rows[i][:_COLUMNS_JUDGED]):
+        below = [row[j] for row in rows[i + 1 : i + 21] if j < len(row) and not is_blank(row[j])]
+        if below and _is_word(cell) and not any(map(_is_word, below)):
+            return True
+    return False
+
+
+def _is_word(cell: str) -> bool:
+    is_data = is_blank(cell) or "@" in cell or is_number(cell) or STAMP.fullmatch(cell)
+    return not is_data and any(map(str.isalpha, cell))
+
+
+def _shape(name: str) -> str:
+    """What the names of one side tend to share: "r12" and "r7" are both "a0"."""
+    return re.sub(r"\d+", "0", re.sub(r"[^\W\d]+", "a", loose(name)))

@@ -1,55 +1,109 @@
 """A grid with its header and its rows of people: what every layout starts from."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, partial
 from itertools import compress
 
-from ...errors import InputError
 from ..cells import titles
 from ..cells.grid import Grid
-from ..cells.names import BLANKS, loose, number, tidy
-from ..cells.options import CHOICES, Options
+from ..cells.names import is_blank, is_number, loose, number, tidy
+from ..cells.options import CHOICES, LEFT, Answer, Options, Question
 from ..cells.source import option, some
+from ..cells.times import STAMP
 from ..raw_side import RawSide
-from . import header
-from .header import STAMP, Seen
+from . import footer, header, split_names
+from .header import Seen
+
+LEADING_COLUMNS = 40  # the names are in one of these
+MANY_REPEATS = 0.75  # with no more distinct names than this share of the rows, a name commonly has several rows
+_SAMPLE = 100
 
 
 class Table:
-    """`side` is 0 or 1, or None for capacities. The notices count only if the table is read in this way."""
+    """A table, cut into header and rows, with what can be told of each column. `j` is always a column's index.
+
+    `seen` is the other side's file. `side` is LEFT or RIGHT, or None for a table of capacities.
+    The `notices` count only if the table is read in this way.
+    """
 
     def __init__(self, grid: Grid, seen: Seen, options: Options, side: int | None, header_row: str = "") -> None:
-        self.grid, self.label, self.seen, self.options, self.side = grid, grid.label, seen, options, side
-        self.choosing = CHOICES[side or 0]  # the option that names this side's choices
+        self.grid = grid
+        self.label = grid.label
+        self.seen = seen
+        self.options = options
+        self.side = side
+        self.choosing = CHOICES[side or LEFT]  # the option that names this side's choices
         self.notices: list[str] = []
-        self.header, self.start = header.find_start(grid, seen, header_row or self.asked("header_row"), self.notices)
-        # Not comments, nor the header again where exports were joined.
-        rows = enumerate(grid.rows[self.start :], self.start)
-        body = [i for i, row in rows if row != self.header and not (row[0][:2] == "# " and not row[0][2].isdigit())]
-        asked = self.asked("footer_rows")
-        end = max(len(body) - (int(asked) if asked else header.footers([grid.rows[i] for i in body], seen)), 0)
-        for i in [] if asked else body[end:]:
-            first = next(filter(None, grid.rows[i]))
-            self.notices.append(f"{grid.place(i)}: {first!r:.60} was taken for a footer: see {option('footer_rows')}.")
-        self.body, self.rows = body[:end], [grid.rows[i] for i in body[:end]]
+        self.header, self.start = header.find(grid, seen, header_row or self.asked("header_row"), self.notices)
+        self.body = self._rows_of_people()  # as indices into the grid
+        self.header, self.rows = split_names.joined(self.header, [grid.rows[i] for i in self.body], seen, options)
         self.width = max(map(len, [self.header, *self.rows]))
 
+    def _rows_of_people(self) -> list[int]:
+        """The rows below the header, without comments, footers, or the header again where exports were joined."""
+        grid = self.grid
+        below = enumerate(grid.rows[self.start :], self.start)
+        body = [i for i, row in below if row != self.header and not _is_comment(row[0])]
+        if self.asked("footer_rows"):
+            return body[: max(len(body) - int(self.asked("footer_rows")), 0)]
+        end = len(body) - footer.count([grid.rows[i] for i in body], self.seen)
+        if end < len(body):
+            footers = [next(filter(None, grid.rows[i])) for i in body[end:]]
+            self.notices.append(
+                f"{grid.place(body[end])}: {some(footers)} taken for a footer, not a person. "
+                f"To change that, set {option('footer_rows')}."
+            )
+        return body[:end]
+
+    # What the options say of it.
+
     def asked(self, name: str) -> str:
+        """This side's value of an option, or ""."""
         return self.options.of(name, self.side)
+
+    @property
+    def format(self) -> str:
+        return self.options.format(self.side)
+
+    @property
+    def lone(self) -> bool:
+        """Whether no other file has the other side, whose names would check a reading."""
+        return self.seen.part is None
+
+    @property
+    def unchecked(self) -> bool:
+        """Whether no other file has lists that name this table's people."""
+        return self.lone or self.options["priority"] is not None
+
+    def insists_on(self, layout: str) -> bool:
+        """Whether a layout is to be read however unlikely it looks. Advice about a lone table has no such right."""
+        return self.format == layout and not (self.lone and self.options.layout_on_trial)
+
+    def answer(self, condition: str, name: str, value: str) -> Answer:
+        """An answer that sets an option for this table, and not for the other side's."""
+        return Answer(condition, name, value, None if self.unchecked else self.side)
 
     @property
     def turned(self) -> bool:
         """Whether `rows` says that the rows, or the first column of pairs, are the other side."""
-        return bool(self.options["rows"] == ("right", "left")[self.side or 0])
-
-    def title(self, j: int) -> str:
-        return self.header[j] if j < len(self.header) and not self.header[j].startswith("Unnamed: ") else ""
+        other_side = "left" if self.side else "right"
+        return bool(self.options["rows"] == other_side)
 
     def find(self, name: str) -> list[int]:
         """The columns that an option names."""
-        folded = {title.casefold(): j for j, title in reversed(list(enumerate(self.header))) if title}
-        return [folded[title.casefold()] for title in self.options.items(name) if title.casefold() in folded]
+        first_with: dict[str, int] = {}
+        for j, title in enumerate(self.header):
+            first_with.setdefault(title.casefold(), j)
+        wanted = [title.casefold() for title in self.options.items(name) if title]
+        return [first_with[title] for title in wanted if title in first_with]
+
+    # Its columns.
+
+    def title(self, j: int) -> str:
+        """A column's title, or "" if it has none or just the one that pandas makes up."""
+        return self.header[j] if j < len(self.header) and not self.header[j].startswith("Unnamed: ") else ""
 
     def column(self, j: int, rows: list[list[str]] | None = None) -> list[str]:
         """The cells of a column, in all rows or in these."""
@@ -58,7 +112,7 @@ class Table:
     @cached_property
     def sample(self) -> list[list[str]]:
         """Up to about 100 rows from all over the table, with the longest. Columns are judged by these."""
-        step = len(self.rows) // 100 + 1
+        step = len(self.rows) // _SAMPLE + 1
         return self.rows if step == 1 else [max(self.rows, key=len), *self.rows[::step]]
 
     @cached_property
@@ -71,29 +125,48 @@ class Table:
         return found
 
     def numeric(self, j: int, share: float = 1) -> bool:
-        values = [cell for cell in self.cells[j] if cell.casefold() not in BLANKS]
-        return bool(values) and sum(number(cell) is not None for cell in values) >= share * len(values)
+        """Whether at least this share of a column's filled cells are numbers."""
+        values = [cell for cell in self.cells[j] if not is_blank(cell)]
+        return bool(values) and sum(map(is_number, values)) >= share * len(values)
+
+    def fractional(self, j: int) -> bool:
+        """Whether a column has numbers that are not all whole."""
+        return self.numeric(j) and any((number(cell) or 0) % 1 > 0 for cell in self.cells[j])
 
     def stamped(self, j: int) -> bool:
+        """Whether a column has dates or times."""
         return bool(self.cells[j]) and all(map(STAMP.fullmatch, self.cells[j]))
 
+    def addresses(self, j: int) -> bool:
+        """Whether a column has e-mail addresses."""
+        return all("@" in cell for cell in self.cells[j])
+
     def counter(self, j: int) -> bool:
-        """Whether a column only numbers the rows."""
-        values = [number(cell) or 0 for cell in self.cells[j][1:]]
-        return self.numeric(j) and values == sorted(set(values)) and max(values, default=0) <= 2 * len(self.rows) + 9
+        """Whether a column only numbers the rows, of which some may have been deleted."""
+        values = [number(cell) or 0 for cell in self.cells[j][1:]]  # the sample may start with the longest row
+        rising = values == sorted(set(values))
+        return self.numeric(j) and rising and max(values, default=0) <= 2 * len(self.rows) + 9
+
+    def one_row_each(self, j: int) -> bool:
+        """Whether a column's cells are distinct, but for one or a few that come again."""
+        times = Counter(self.column(j))
+        repeated = sum(n > 1 for n in times.values())
+        return len(times) > MANY_REPEATS * len(self.rows) or repeated == 1 < len(times)
 
     @cached_property
     def places(self) -> dict[int, int]:
-        """The columns whose titles give a place in the list, with that place."""
-        found = {j: titles.position(title) for j, title in enumerate(self.header)}
-        worded = {j: place for j, place in found.items() if place is not None}
-        plain = {j: int(t) for j, t in enumerate(map(loose, self.header)) if j and re.fullmatch(r"[0-9]{1,7}", t)}
+        """The columns whose titles give a place in the list, as "Choice 2" or a bare "2" does, with that place."""
+        worded = {j: place for j, place in enumerate(map(titles.position, self.header)) if place is not None}
+        bare = {
+            j: int(title) for j, title in enumerate(map(loose, self.header)) if j and re.fullmatch("[0-9]{1,7}", title)
+        }
         taken = set(worded.values())
-        return worded | {j: n for j, n in plain.items() if n <= len(self.header) and n not in taken}
+        return worded | {j: place for j, place in bare.items() if place <= len(self.header) and place not in taken}
 
     @cached_property
     def worded(self) -> bool:
-        return any(number(self.header[j]) is None for j in self.places)
+        """Whether some place is spelled out, and not a bare number that might be a name."""
+        return any(not is_number(self.header[j]) for j in self.places)
 
     @cached_property
     def numbered(self) -> bool:
@@ -103,80 +176,91 @@ class Table:
 
     @cached_property
     def capacity_column(self) -> int | None:
+        if self.options["capacity_column"] == "none":
+            return None
         found = self.find("capacity_column")[:1] or [j for j, t in enumerate(self.header) if titles.is_capacity(t)]
         found = [j for j in found if self.header[j].casefold() == "capacity"] or found
-        if self.options["capacity_column"] == "none" or not found:
-            return None
         if len(found) > 1:
-            both = some([self.header[j] for j in found])
-            raise InputError(
-                f"{self.label}: several columns look like capacities ({both}): {option('capacity_column')}"
+            rivals = [self.header[j] for j in found]
+            raise Question(
+                f"{self.label}: several columns look like capacities: {some(rivals)}",
+                [Answer(f"{title!r} has them", "capacity_column", title) for title in rivals],
             )
-        return found[0]
+        return found[0] if found else None
 
-    def keys(self, before: int) -> dict[int, float]:
-        """The columns that may hold the names, with how much the table itself speaks for each."""
-        if asked := self.find("name_column"):
-            return {asked[-1] if self.side and len(asked) > 1 else asked[0]: 0}
-        span = [j for j in range(min(before, self.width, 40)) if self.cells[j] and not self.stamped(j)]
-        if not self.header:
-            return {next(iter(span), 0): 0}
-        span = [j for j in span if j not in self.places and j != self.capacity_column and self.title(j)[-1:] != "]"]
-        span = [
-            j
-            for j in span
-            if not (titles.is_list(self.title(j)) or (j and titles.series(self.title(j))[1] is not None))
-        ]
-        span = [j for j in span if not j or self.title(j) not in self.seen.names or not self.numeric(j)]
-        span = [j for j in span if len(set(self.cells[j])) > len(self.sample) / 2] or span[:1] or [0]
-        form = self.counter(0) and any(map(self.stamped, range(min(self.width, 40))))
-        leading = next((j for j, t in enumerate(self.header) if self.title(j) and not titles.is_other(t)), 0)
-        found: dict[int, float] = {}
-        for j in span:
-            title, cells = self.title(j), self.cells[j]
-            mail = all("@" in cell for cell in cells)
-            prior: float = 4 * titles.is_name(title) + 2 * (j == leading) + (j < min(self.places, default=40))
-            prior = 0.3 if mail else 0 if form and not j else prior + (not self.numeric(j)) / 2
-            prior += titles.says(title, {"name"}) and not titles.is_name(title)  # "What is your name?"
-            # Of two titled columns of names the first will do, unless the same names could stand for other people.
-            twins = [i for i in found if found[i] >= 4 <= prior and set(self.cells[i]) == set(cells)]
-            if all(self.cells[i] != cells or found[i] < prior for i in found):
-                found[j] = found[twins[0]] if twins else min(prior, 6) - j / 100 * (prior >= 4)
-        return dict(sorted(found.items(), key=lambda item: -item[1])[:8])
-
-    def key_advice(self, key: int) -> str:
-        return f"For the names in column {key + 1}, set {option('name_column', self.title(key))}"
+    # Its people.
 
     def role(self, key: int) -> str:
-        """Who the rows are, if the table or its name says so."""
+        """Who the rows are, if the title of their names or the table's own name says so."""
         return titles.role(self.title(key)) or titles.role(self.grid.name)
 
     def people(self, key: int) -> RawSide:
         """The side whose names are in column `key`, with its capacities and with empty lists."""
         if not self.rows:
-            raise InputError(f"{self.label}: there is nobody below the header")
-        draft = RawSide(self.label, self.role(key), locate=self.grid.place, heading=self.title(key))
+            raise Question(f"{self.label}: there is nobody below the header")
+        if self.options["repeated"]:
+            self._keep_one_row_each(key)
+        side = RawSide(self.label, self.role(key), locate=self.grid.place, heading=self.title(key))
         for i, name in zip(self.body, tidy(self.column(key))):
-            if name in draft.lists and not self.worded:
-                hint = f"For a row per pair, set {option('format', 'pairs')}; for a person per column, columns"
-                raise InputError(f"{draft.twice(name, i)}. {hint}")
+            if name in side.lists:
+                raise Question(side.twice(name, i), self._answers_to_repeat(key))
             if not name:
-                raise InputError(f"{self.grid.place(i)}: the {self.grid.unit} has no name in cell {key + 1}")
-            draft.add(name, [], i)
+                raise Question(f"{self.grid.place(i)}: the {self.grid.unit} has no name in cell {key + 1}")
+            side.add(name, [], i)
         if self.capacity_column is not None:
-            draft.seat_all(self.column(self.capacity_column))
-        return draft
+            side.seat_all(self.column(self.capacity_column))
+        return side
 
-    def account(self, draft: RawSide, roles: dict[int, str], purpose: str) -> list[int]:
-        """Record the use of each column, give notice of those that have none, and return them."""
-        roles = roles if self.capacity_column is None else {self.capacity_column: "capacity"} | roles
-        unused = [j for j in range(self.width) if j not in roles and (self.cells[j] or self.title(j))]
-        draft.roles = [(self.title(j) or f"column {j + 1}", roles.get(j, "not read")) for j in range(self.width)]
+    def _keep_one_row_each(self, key: int) -> None:
+        counting = self.options["repeated"]
+        names = tidy(self.column(key))
+        row_of: dict[str, int] = {}
+        for k, name in enumerate(names):
+            if counting == "last" or name not in row_of:
+                row_of[name] = k
+        repeated = [name for name, times in Counter(names).items() if times > 1]
+        if repeated:
+            self.notices.append(f"{self.label}: of the several answers of {some(repeated)}, the {counting} counts.")
+        kept = sorted(row_of.values())
+        self.body = [self.body[k] for k in kept]
+        self.rows = [self.rows[k] for k in kept]
+
+    def _answers_to_repeat(self, key: int) -> list[Answer]:
+        """A name comes twice if somebody answered twice, if two people share it, or if the layout is another."""
+        answers = []
+        if self.one_row_each(key) or self.worded:
+            answers += [Answer(f"a person's {row} row counts", "repeated", row) for row in ("last", "first")]
+        identifying = [
+            self.title(j)
+            for j in range(min(self.width, LEADING_COLUMNS))
+            if j != key and titles.is_personal(self.title(j)) and len(set(self.cells[j])) == len(self.sample)
+        ]
+        answers += [Answer(f"{title!r} tells people apart", "name_column", title) for title in identifying[:2]]
+        if not self.worded and self.side is not None:
+            answers.append(self.answer("each row is a pair", "format", "pairs"))
+            answers.append(self.answer("each column is a person", "format", "columns"))
+        if not self.header and not self.lone:
+            answers.append(Answer("the lines have no IDs, and line k is the list of person k", "format", "lists"))
+        return answers
+
+    def account(self, side: RawSide, roles: dict[int, str]) -> list[int]:
+        """Record the use of each column, and return those that have none. The table's notices now count."""
+        if self.capacity_column is not None:
+            roles = {self.capacity_column: "capacity"} | roles
+        spare = [j for j in range(self.width) if j not in roles and (self.cells[j] or self.title(j))]
+        side.roles = [(self.title(j) or f"column {j + 1}", roles.get(j, "not read")) for j in range(self.width)]
+        side.unread = [self.title(j) or j + 1 for j in spare if self.cells[j] and not self._only_identifies(j)]
         self.options.notices += self.notices
-        if ignored := [self.title(j) or j + 1 for j in unused if self.cells[j]]:
-            self.options.notices.append(f"{self.label}: columns not taken for {purpose}: {some(ignored)}.")
-        return unused
+        return spare
 
-    def keep(self, draft: RawSide, columns: Iterable[int]) -> None:
-        """Keep columns at hand, for priorities or capacities."""
-        draft.columns = {self.title(j): partial(self.column, j) for j in columns if self.title(j)}
+    def _only_identifies(self, j: int) -> bool:
+        """Whether a column has names, addresses or times, which nobody expects to be read as preferences."""
+        return self.stamped(j) or self.addresses(j) or (titles.is_personal(self.title(j)) and not self.numeric(j))
+
+    def keep(self, side: RawSide, columns: Iterable[int]) -> None:
+        """Keep columns at hand, for priorities, capacities and the allocation."""
+        side.columns = {self.title(j): partial(self.column, j) for j in columns if self.title(j)}
+
+
+def _is_comment(cell: str) -> bool:
+    return cell.startswith("# ") and not cell[2].isdigit()

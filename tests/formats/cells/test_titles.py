@@ -84,5 +84,5 @@ def test_what_may_be_seats_is_pointed_out(load, title, unit):
 
 def test_two_grids_are_asked_about(load, refusal, is_sample):
     left = lines("Name,Then [North],Then [South],Now [North],Now [South] / r1,2,1,1,2 / r2,1,2,2,1 / r3,1,2,1,")
-    assert "For 'Now', list its columns in left_choices" in refusal(left, RIGHT)
+    assert 'left_choices="Now [North],Now [South]"' in refusal(left, RIGHT)
     is_sample(load(left, RIGHT, left_choices="Now [North],Now [South]"))

@@ -1,11 +1,15 @@
-"""The layouts of a table, and the choice among them. A new layout is a new file, named in `LAYOUTS`."""
+"""The layouts of a table, and the choice among them. A new layout is a new file, named in `LAYOUTS`.
+
+Each layout offers the ways in which a table might be read. Every offer for one table is paired with every offer for
+the other, and the pair whose lists best name each other's people is read. A lone table has no such check, so where
+its cells do not make the layout evident, the rival layouts are handed on for `advice` to try.
+"""
 
 from itertools import product
-from operator import eq
+from typing import NamedTuple
 
-from ....errors import InputError
 from ...cells.grid import Grid
-from ...cells.options import Options
+from ...cells.options import TABLE_FORMATS, Answer, Options, Question, per_side
 from ...cells.source import option
 from ...raw_side import RawSide
 from ..header import Seen
@@ -18,53 +22,118 @@ from .pairs import Pairs
 from .spaced import Spaced
 
 LAYOUTS = (Choices, Matrix, Pairs, Columns, Spaced)
-FORMATS = {format for layout in LAYOUTS for format in layout.formats}
 Part = Grid | RawSide
+Pairing = tuple[Layout, ...]  # a reading of each table: two, or one for a lone table
+
+_RULED_OUT = 10  # more than all other evidence together
+_ASKED = 1  # more than any two fits differ by
+_TIE_BREAK = 0.01  # less than any two fits differ by
+
+
+class Score(NamedTuple):
+    fit: float  # how well the cells bear a pairing out
+    prior: float  # how well the titles do, to break a tie
 
 
 def read(parts: list[Part], options: Options) -> list[RawSide]:
-    """One or two sides. Every way to read one is tried with every way to read the other, and the best pair is read."""
+    """A side for each of one or two parts."""
     if not any(isinstance(part, Grid) for part in parts):
         return [part for part in parts if isinstance(part, RawSide)]
-    offers = [_offers(part, Seen(parts[1 - k] if parts[1:] else None), options, k) for k, part in enumerate(parts)]
-    scored = [(_score(pair), pair) for pair in product(*offers)]
-    (score, best), *rivals = sorted(scored, key=lambda item: item[0], reverse=True)
-    for (fit, prior), rival in rivals:
-        changed = [(a, b) for a, b in zip(best, rival) if a is not b]
-        # Two tables that may both be turned round are read in the order of the files.
-        unlike = [(a, b) for a, b in changed if type(a) is not type(b) or (prior == score[1] and len(changed) == 1)]
-        if fit == score[0] and unlike:
-            a, b = unlike[0]
-            raise InputError(f"{a.table.label}: the cells can be read in two ways. {a.settle(b)}. {b.settle(a)}")
-    asked = [format for format in options.items("format") if format in FORMATS]
-    for format in (format for format in asked if not any(format in reading.formats for reading in best)):
-        raise InputError(f"{parts[0].label}: no table fits {option('format', format)}: are the names as on the lists?")
-    drafts = [reading.read(other.names if other else None) for reading, other in _partners(best)]
-    for (reading, other), draft, opposite in zip(_partners(best), drafts, drafts[::-1]):
+    others: list[Part | None] = [*reversed(parts)] if len(parts) == 2 else [None]
+    offers = [_offers(part, Seen(other), options, side) for side, (part, other) in enumerate(zip(parts, others))]
+    best = _best(list(product(*offers)))
+    _check_format(best, parts[0].label, options)
+    rivals = _rivals(best[0], offers[0]) if len(parts) == 1 else []
+    sides = [reading.read(other.names if other else None) for reading, other in _partners(best)]
+    if options["priority"] is not None:  # else the table has both sides' values, as no rival layout can
+        sides[0].rivals = rivals
+    for (reading, other), side, opposite in zip(_partners(best), sides, reversed(sides)):
         if other:
-            reading.confirm(other, draft, opposite)
-    return drafts
+            reading.confirm(other, side, opposite)
+    return sides
 
 
 def _offers(part: Part, seen: Seen, options: Options, side: int) -> list[Layout]:
     if isinstance(part, RawSide):
         return [Given(part)]
     table = Table(part, seen, options, side)
-    return [reading for layout in LAYOUTS for reading in layout.offers(table)]
+    offers = [reading for layout in LAYOUTS for reading in layout.offers(table)]
+    if not table.lone:
+        return offers
+    asked = [reading for reading in offers if reading.asked and reading.fit(None)]
+    if len({reading.name for reading in asked}) > 1:  # "ranks" may be in a matrix or in pairs
+        asked = [reading for reading in asked if reading.evident] or asked
+    return asked or offers
 
 
-def _partners(pair: tuple[Layout, ...]) -> list[tuple[Layout, Layout | None]]:
-    return list(zip(pair, pair[::-1] if len(pair) == 2 else [None]))
+def _partners(pairing: Pairing) -> list[tuple[Layout, Layout | None]]:
+    """Each reading with that of the other table, if there is one."""
+    return list(zip(pairing, reversed(pairing) if len(pairing) == 2 else [None]))
 
 
-def _score(pair: tuple[Layout, ...]) -> tuple[float, float]:
-    """How well the cells fit; then, to break a tie, how well the titles do."""
+def _score(pairing: Pairing) -> Score:
     fit = prior = 0.0
-    for reading, other in _partners(pair):
+    for reading, other in _partners(pairing):
         own = reading.fit(other.names if other else None)
-        fit += own + reading.asked if own else -10
-        if other and type(reading) is not type(other) and set(map(eq, reading.header, other.header)) == {True}:
-            fit -= 0.01  # the same titles, as far as both go, suggest the same layout
-        clash = other and other.role and (reading.role == other.role or reading.chooses not in ("", other.role))
-        prior += reading.prior - 10 * bool(clash)
-    return round(fit, 6), round(prior, 6)
+        fit += own or -_RULED_OUT
+        if own and reading.asked:
+            fit += _ASKED
+        prior += reading.prior
+        if other and type(reading) is not type(other) and _same_titles(reading, other):
+            fit -= _TIE_BREAK
+        if other and other.role and (reading.role == other.role or reading.chooses not in ("", other.role)):
+            prior -= _RULED_OUT  # the titles say that it does not choose the other side
+    return Score(round(fit, 6), round(prior, 6))
+
+
+def _same_titles(first: Layout, second: Layout) -> bool:
+    """The same titles, as far as both go, suggest the same layout."""
+    return bool(first.header and second.header) and all(x == y for x, y in zip(first.header, second.header))
+
+
+def _best(pairings: list[Pairing]) -> Pairing:
+    """The pairing with the best score. If another fits as well, and the titles cannot decide, that is a question."""
+    scores = {pairing: _score(pairing) for pairing in pairings}
+    best, *rest = sorted(pairings, key=scores.__getitem__, reverse=True)
+    drawn = [pairing for pairing in rest if scores[pairing].fit == scores[best].fit]
+    for rival in drawn:
+        changed = [(ours, theirs) for ours, theirs in zip(best, rival) if ours is not theirs]
+        for ours, theirs in changed:
+            problem = f"{ours.table.label}: the cells can be read in two ways"
+            if type(ours) is not type(theirs):
+                raise Question(problem, dict.fromkeys(map(_request, [best, *drawn])))
+            # Two tables that may both be turned round are read in the order of the files.
+            if len(changed) == 1 and scores[rival].prior == scores[best].prior:
+                raise Question(problem, dict.fromkeys([*ours.requests(theirs), *theirs.requests(ours)]))
+    return best
+
+
+def _request(pairing: Pairing) -> Answer:
+    """The answer that asks for these layouts."""
+    tables = [reading for reading in pairing if reading.name]
+    if len({reading.name for reading in tables}) == 1:
+        condition = f"{'both have' if len(tables) == 2 else 'it has'} {tables[0].description}"
+    else:
+        condition = " and ".join(f"{reading.table.grid.name} has {reading.description}" for reading in tables)
+    return Answer(condition, "format", per_side([reading.name for reading in pairing]))
+
+
+def _check_format(best: Pairing, label: str, options: Options) -> None:
+    """A layout that is asked for is binding. One word for two tables must hold for at least one of them."""
+    words = [options.format(side) for side in range(len(best))]
+    for word, reading in zip(words, best):
+        bound = best if len(set(words)) == 1 or isinstance(reading, Given) else [reading]
+        if word in TABLE_FORMATS and not any(word in other.formats for other in bound):
+            hint = ": are the names as on the lists?" if len(best) == 2 else ""
+            raise Question(
+                f"{label}: no table fits {option('format', word)}{hint}",
+                [] if options["delimiter"] else [Answer("spaces part the cells", "delimiter", "space")],
+            )
+
+
+def _rivals(best: Layout, offers: list[Layout]) -> list[Answer]:
+    """If a lone table's layout is not evident and others are: how to ask for each, its own first."""
+    if best.evident:
+        return []
+    others = [reading for reading in offers if reading.name != best.name and reading.evident and reading.fit(None)]
+    return list(dict.fromkeys(_request((reading,)) for reading in [best, *others])) if others else []

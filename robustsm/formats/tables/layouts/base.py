@@ -5,25 +5,29 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from ...cells.names import Names, number
-from ...cells.source import option
+from ...cells.names import Names, are_numbers
+from ...cells.options import Answer
 from ...raw_side import RawSide
 from ..table import Table
 
-CHANCE = 0.8  # numbers name the other side by chance more easily than words do
+CHANCE = 0.8  # the best fit of numbers, which name the other side by chance more easily than words do
 
 
 class Layout:
     """One way to read a table."""
 
-    formats: tuple[str, ...] = ()  # the values of `format` that ask for it
+    name = ""  # the value of `format` that asks for this layout and no other
+    formats: tuple[str, ...] = ()  # all the values that admit it
+    description = ""  # completes "read as ..."
+
     table: Table
-    names: Names  # of the side that it holds, if it is read in this way
-    role = chooses = ""  # what the titles call that side, and the other
-    prior = 0.0  # how much the titles speak for it
+    names: Names  # of the side that the table holds, if it is read in this way
+    role = ""  # what the titles call that side
+    chooses = ""  # and what they call the other
+    prior = 0.0  # how much the titles speak for this reading
 
     @classmethod
-    def offers(cls, table: Any) -> Iterator["Layout"]:
+    def offers(cls, table: Table) -> Iterator["Layout"]:
         """The ways in which the table, seen alone, may have this layout."""
         raise NotImplementedError
 
@@ -37,12 +41,17 @@ class Layout:
     def read(self, others: Names | None) -> RawSide:
         raise NotImplementedError
 
-    def confirm(self, other: "Layout", draft: RawSide, opposite: RawSide) -> None:
+    def confirm(self, other: "Layout", side: RawSide, opposite: RawSide) -> None:
         """Raise any doubt that shows only once both sides are read."""
 
-    def settle(self, rival: "Layout") -> str:
-        """How to ask for this reading and not the rival."""
-        return f"For {self.formats[0]}, set {option('format', self.formats[0])}"
+    def requests(self, rival: Any) -> list[Answer]:
+        """How to ask for this reading, and not for a rival in the same layout."""
+        return []
+
+    @property
+    def evident(self) -> bool:
+        """Whether the table vouches for this reading by itself, with no other side to check it."""
+        return True
 
     @property
     def header(self) -> list[str]:
@@ -50,33 +59,49 @@ class Layout:
 
     @property
     def asked(self) -> bool:
-        return self.table.asked("format") in self.formats
+        return self.table.format in self.formats
 
 
 def weight(cells: list[Any]) -> float:
-    return CHANCE if all(number(str(cell)) is not None for cell in cells[:20]) else 1
+    """How much it means that these cells name the other side."""
+    return CHANCE if are_numbers(cells) else 1
 
 
 def likeness(names: list[Any], others: Names) -> float:
     """0 if most of the names are not the other side's; else more as the two are more alike, up to 1."""
-    share, sizes = others.share(names[:: len(names) // 200 + 1]), (len(names), len(others.exact))
-    return share * min(sizes) / max(sizes) if share >= 0.5 else 0
+    share = others.share(names[:: len(names) // 200 + 1])
+    fewer, more = sorted([len(names), len(others.exact)])
+    return share * fewer / more if share >= 0.5 else 0
+
+
+def names_in(table: Table, key: int) -> list[Answer]:
+    """The answer that takes a column for the names, if it has a title to be asked for by."""
+    title = table.title(key)
+    return [Answer(f"the names are in column {key + 1}", "name_column", title)] if title else []
 
 
 class Given(Layout):
     """A side that is no table, and was read already."""
 
-    asked, header = False, list[str]()
+    asked = False
 
-    def __init__(self, draft: RawSide) -> None:
-        self.draft, self.names, self.role = draft, Names(draft.lists), draft.title
+    def __init__(self, side: RawSide) -> None:
+        self.side = side
+        self.names = Names(side.lists)
+        self.role = side.title
+
+    @property
+    def header(self) -> list[str]:
+        return []
 
     @cached_property
-    def listed(self) -> list[Any]:
-        return sorted(RawSide("", lists=dict(islice(self.draft.lists.items(), 100))).mentions(), key=str)[:500]
+    def _listed(self) -> list[Any]:
+        """A sample of the names on its lists."""
+        first_lists = dict(islice(self.side.lists.items(), 100))
+        return sorted(RawSide("", lists=first_lists).mentions(), key=str)[:500]
 
     def fit(self, others: Names | None) -> float:
-        return bool(others and others.share(self.listed) >= 0.5)
+        return 1 if others and others.share(self._listed) >= 0.5 else 0
 
     def read(self, others: Names | None) -> RawSide:
-        return self.draft
+        return self.side

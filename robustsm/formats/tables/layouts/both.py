@@ -3,25 +3,33 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
+from typing import NamedTuple
 
 from ...cells import titles
 from ...cells.grid import Grid
-from ...cells.names import Names, number, pieces
-from ...cells.options import Options
+from ...cells.names import Names, are_numbers, is_number, pieces
+from ...cells.options import LEFT, Options
+from .. import name_columns
 from ..header import Seen
-from ..table import Table
-from .base import weight
+from ..table import LEADING_COLUMNS, Table
+
+
+class _Cut(NamedTuple):
+    first: Grid
+    second: Grid
+    key: int  # the column of names in both
 
 
 def halves(grid: Grid, options: Options) -> list[Grid]:
     """The two sides, or the grid alone if its lists do not name its own people."""
-    table = Table(grid.spaced(), Seen(), options, 0)
+    table = Table(grid.spaced(), Seen(), options, LEFT)
     # Numbers name each other by chance, unless the titles are those of lists.
-    listing = table.worded or (table.numbered and not table.places)
-    keys = [key for key in table.keys(table.width) if listing or (table.rows and not table.numeric(key))]
-    for first, second, key in chain(_side_by_side(table), *(_by_rows(table, key) for key in keys)):
+    has_lists = table.worded or (table.numbered and not table.places)
+    candidates = name_columns.candidates(table, table.width)
+    keys = [key for key in candidates if has_lists or (table.rows and not table.numeric(key))]
+    by_rows = (chain(_by_side_column(table, key), _one_below_the_other(table, key)) for key in keys)
+    for first, second, key in chain(_side_by_side(table), *by_rows):
         if options["side_column"] or (_names(first, second, key) and _names(second, first, key)):
-            options.notices.append(f"{grid.label}: read as holding both sides.")
             return [first, second]
     return [grid]
 
@@ -29,54 +37,87 @@ def halves(grid: Grid, options: Options) -> list[Grid]:
 def _names(grid: Grid, other: Grid, key: int) -> bool:
     """Whether most of a grid's lists name the other's people."""
     names = Names(row[key] for row in other.rows if key < len(row))
-    rows = [cells for row in grid.rows[-100:] if (cells := [*filter(None, row[:key] + row[key + 1 : key + 40])])]
-    if weight([*names.exact][1:]) == 1:  # then a row with nothing but a capacity has no list
-        rows = [cells for cells in rows if any(number(cell) is None or cell in names for cell in cells)]
-    return sum(any(map(names.named_by, cells)) for cells in rows) >= max((len(rows) - 1) / 2, 1)
+    beside_names = (row[:key] + row[key + 1 : key + LEADING_COLUMNS] for row in grid.rows[-100:])
+    lists = [list(filter(None, cells)) for cells in beside_names if any(cells)]
+    if not are_numbers([*names.exact][1:]):  # then a row with nothing but a capacity has no list
+        lists = [cells for cells in lists if any(not is_number(cell) or cell in names for cell in cells)]
+    naming = sum(any(map(names.named_by, cells)) for cells in lists)
+    return naming >= max((len(lists) - 1) / 2, 1)  # one of the rows may be the header
 
 
-def _side_by_side(table: Table) -> Iterator[tuple[Grid, Grid, int]]:
+def _side_by_side(table: Table) -> Iterator[_Cut]:
     """An empty column parts two tables."""
+    grid = table.grid
     filled = [j for j in range(table.width) if table.cells[j] or table.title(j)]
-    for gap, start in [(j + 1, k) for j, k in pairwise(filled) if k > j + 1][:1]:
-        grid = table.grid
-        first, second = (
-            grid.filled(zip(grid.numbers, (r[s] for r in grid.rows))) for s in (slice(gap), slice(start, None))
-        )
-        yield first, second, 0
+    for last, start in pairwise(filled):
+        if start > last + 1:
+            first = grid.filled(zip(grid.numbers, (row[: last + 1] for row in grid.rows)))
+            second = grid.filled(zip(grid.numbers, (row[start:] for row in grid.rows)))
+            yield _Cut(first, second, key=0)
+            return
 
 
-def _by_rows(table: Table, key: int) -> Iterator[tuple[Grid, Grid, int]]:
-    grid, names, top = table.grid, table.column(key), list(range(table.start))[-1:] if table.header else []
+def _header_row(table: Table) -> list[int]:
+    return [table.start - 1] if table.header else []
+
+
+def _by_side_column(table: Table, key: int) -> Iterator[_Cut]:
+    """A column with two values says which side each row is on."""
     asked = table.find("side_column")
-    for j in asked or (j for j in range(min(table.width, 40)) if j != key and j not in table.places):
-        groups: dict[str, list[int]] = {}
-        for i, cell in zip(table.body, table.column(j) if len({c.casefold() for c in table.cells[j]}) <= 2 else []):
-            groups.setdefault(cell.casefold(), []).append(i)
-        if len(groups) == 2 and "" not in groups and (asked or groups.keys().isdisjoint(map(str.casefold, names))):
-            sides = sorted(groups, key=lambda side: titles.role(side) not in titles.FIRST)
-            first, second = (_without(grid.only(top + groups[side]), j, side) for side in sides)
-            yield first, second, key - (j < key)
-    if not asked and table.body and (cut := _second_start(table, key)):
-        rest = range(cut, len(grid.rows))
-        titled = Table(grid.only(rest), Seen(grid.only(range(cut))), table.options, None).header
-        yield grid.only(range(cut)), grid.only(rest if titled else [*top, *rest]), key
-
-
-def _second_start(table: Table, key: int) -> int:
-    """Where one side follows the other: at a second header, or at the first person whom an earlier row lists."""
-    rows, numbers, listed = table.grid.rows, table.grid.numbers, set[str]()
-    for i in range(table.start, len(rows)):
-        row, name = rows[i], "".join(rows[i][key : key + 1])
-        header = any(a == b and number(a) is None for a, b in zip(row, table.header) if a)
-        if (header and (row != table.header or not table.numeric(key))) or (name in listed and number(name) is None):
-            gaps = (k for k in range(i, table.start, -1) if numbers[k] - numbers[k - 1] > 1)
-            cut = next(gaps, i)  # a heading, or people whom nobody lists, may come before
-            return cut if i > table.start and (not header or i - cut < 3) else i * (i > table.start)
-        listed.update(row[key + 1 :], *map(pieces, row[key + 1 :]))
-    return 0
+    possible = [j for j in range(min(table.width, LEADING_COLUMNS)) if j != key and j not in table.places]
+    for j in asked or possible:
+        if len({cell.casefold() for cell in table.cells[j]}) > 2:
+            continue
+        rows_of: dict[str, list[int]] = {}
+        for i, cell in zip(table.body, table.column(j)):
+            rows_of.setdefault(cell.casefold(), []).append(i)
+        if len(rows_of) != 2 or "" in rows_of:
+            continue
+        if not asked and any(name.casefold() in rows_of for name in table.column(key)):
+            continue  # the two values are somebody's choices
+        in_order = sorted(rows_of, key=lambda side: titles.role(side) not in titles.FIRST)
+        first, second = (_without(table.grid.only(_header_row(table) + rows_of[side]), j, side) for side in in_order)
+        yield _Cut(first, second, key - 1 if j < key else key)
 
 
 def _without(grid: Grid, j: int, side: str) -> Grid:
     """The rows of one side, without the column that says so."""
     return replace(grid, sheet=side).filled(zip(grid.numbers, (row[:j] + row[j + 1 :] for row in grid.rows)))
+
+
+def _one_below_the_other(table: Table, key: int) -> Iterator[_Cut]:
+    """The second side follows the first, under a header of its own or under the same."""
+    if table.find("side_column") or not table.body:
+        return
+    start = _second_start(table, key)
+    if start is None:
+        return
+    grid = table.grid
+    first = grid.only(range(start))
+    rest = list(range(start, len(grid.rows)))
+    has_own_header = bool(Table(grid.only(rest), Seen(first), table.options, None).header)
+    yield _Cut(first, grid.only(rest if has_own_header else _header_row(table) + rest), key)
+
+
+def _second_start(table: Table, key: int) -> int | None:
+    """Where the second side starts: at a second header, or at the first person whom an earlier row lists."""
+    listed: set[str] = set()
+    for i, row in enumerate(table.grid.rows[table.start :], table.start):
+        name = row[key] if key < len(row) else ""
+        shares_title = any(cell and cell == title and not is_number(cell) for cell, title in zip(row, table.header))
+        # Among numeric IDs, the very same header again is taken for the seam of two exports.
+        is_header = shares_title and (row != table.header or not table.numeric(key))
+        if is_header or (name in listed and not is_number(name)):
+            if i == table.start:
+                return None
+            # A caption, or people whom nobody lists, may stand between an empty row and this one.
+            after_gap = _after_last_gap(table, i)
+            return i if shares_title and i - after_gap >= 3 else after_gap
+        listed.update(row[key + 1 :], *map(pieces, row[key + 1 :]))
+    return None
+
+
+def _after_last_gap(table: Table, i: int) -> int:
+    """The nearest row, from row `i` upwards, that follows an empty one; `i` if there is none."""
+    numbers = table.grid.numbers
+    return next((k for k in range(i, table.start, -1) if numbers[k] - numbers[k - 1] > 1), i)

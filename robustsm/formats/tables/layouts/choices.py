@@ -1,196 +1,282 @@
 """A row per person, with choices in order: in a cell each, or all in one. Without choices it is a roster."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
-from difflib import SequenceMatcher
+from functools import cached_property
 from typing import Any
 
 from ....errors import InputError
 from ...cells import titles
-from ...cells.names import Names, number, pieces
+from ...cells.names import SEPARATORS, Names, are_numbers, flat, is_blank, is_number, pieces
+from ...cells.options import Answer, Question
 from ...cells.source import option, some
 from ...documents.numbered import first_entries
 from ...raw_side import RawSide, at
+from .. import name_columns
 from ..table import Table
-from .base import CHANCE, Layout, weight
+from . import choice_columns
+from .base import CHANCE, Layout, names_in
+
+# The fits, from worst to best. Only their order, and that among the other layouts' fits, matters.
+_UNKNOWN_NAMES = 0.2  # there are choices, but they do not name the other side
+_ROSTER = 0.3  # there are no choices
+_NUMBERS = 0.4  # the choices are numbers that look like ranks or scores
+_NAMES_ARE_CHOICES = 0.5  # the column of names has the other side too
+_MOSTLY = 0.95
+_UNTITLED_AND_UNCHECKED = 0.6  # a factor
+_COLUMNS_JUDGED = 60
+_SEPARATOR = re.compile(f"[{SEPARATORS}]")
+_MARK_OF_TIE = re.compile(f"[=(＝（{SEPARATORS}]")
 
 
 class Choices(Layout):
+    name = "choices"
     formats: tuple[str, ...] = ("choices",)
-    layout = "a row per person"
+    description = "a row per person"
 
     def __init__(self, table: Table, key: int, prior: float) -> None:
-        self.table, self.key, self.prior, self.role = table, key, prior, table.role(key)
+        """`key` is the column of names."""
+        self.table = table
+        self.key = key
+        self.prior = prior
+        self.role = table.role(key)
         self.names = Names(row[key] for row in table.rows if key < len(row))
         self.free = [j for j in range(table.width) if j not in (key, table.capacity_column)]
 
     @classmethod
     def offers(cls, table: Table) -> Iterator[Layout]:
-        return (cls(table, key, prior) for key, prior in table.keys(table.width).items())
+        for key, prior in name_columns.candidates(table, table.width).items():
+            yield cls(table, key, prior)
 
-    def settle(self, rival: Layout) -> str:
-        if type(rival) is not type(self):
-            return f"For lists with {self.layout}, set {option('format', self.formats[0])}"
-        return self.table.key_advice(self.key)
+    def requests(self, rival: "Choices") -> list[Answer]:
+        return names_in(self.table, self.key)
 
-    def fit(self, others: Names | None) -> float:
-        table, known = self.table, others or self._recurring()
-        columns = self._columns(known, [j for j in self.free[:60] if table.title(j)], not others)[0][:20]
-        cells = [cell for j in columns for cell in table.cells[j][:20]]
-        share = others.share(cells) if others else 1
-        if not cells or share < 0.5:
-            return 0.2 if columns else 0.3
-        if weight(cells) == 1:  # the names themselves must not be choices
-            own = table.cells[self.key][:20] if table.width else []
-            mixed = weight(own) == 1 and known.share(own) > 0.3
-            return (0.5 if mixed else 1 if share > 0.9 else 0.95) * (1 if others or table.places else 0.6)
-        # Lists of IDs have numbered titles, and no gaps or repeats. Ranks and scores often do.
-        rows = [own for row in table.sample if (own := [row[j] for j in columns if j < len(row)])]
-        is_id = others.named_by if others else str.isdigit
-        odd = sum(len(set(row)) < len(row) or not all(map(is_id, row)) for row in rows)
-        counted = columns == sorted(columns) and titles.series(table.title(columns[0]))[1] in (0, 1)
-        return CHANCE if table.worded or ((counted or not table.header) and odd <= len(rows) / 2) else 0.4
+    @property
+    def evident(self) -> bool:
+        has_choices = any(self.table.cells[j] for j in self._judged_columns(None))
+        return has_choices and self.table.one_row_each(self.key)
 
+    @cached_property
     def _recurring(self) -> Names:
         """When no file has the other side, its names are the words that stand in lists or in several columns."""
         times: Counter[str] = Counter()
-        for cells in self.table.cells[:60]:
+        for cells in self.table.cells[:_COLUMNS_JUDGED]:
             times.update(set(cells))
-            times.update(name for cell in cells if len(listed := pieces(cell)) > 1 for name in listed)
-        return Names(name for name, n in times.items() if n > 1 and number(name) is None and len(name) < 200)
+            times.update(name for listed in map(pieces, cells) if len(listed) > 1 for name in listed)
+        return Names(name for name, n in times.items() if n > 1 and not is_number(name) and len(name) < 200)
 
-    def _columns(self, others: Names, titled: list[int], alone: bool) -> tuple[list[int], list[int]]:
-        """The columns of choices, best first; and those that leave a doubt."""
-        table = self.table
-        if asked := table.find(table.choosing):
-            return asked, []
-        if not table.header:
-            plain = (j for j in self.free if j > self.key)
-            odd = {j for j in {*self.free[:4], *self.free[-1:]} if table.stamped(j) or "@" in "".join(table.cells[j])}
-            return [j for j in plain if j not in odd or others.share(table.cells[j])], []
-        share = {j: others.share(table.cells[j][:30]) for j in titled}
-        places = self._places(share, alone)
-        if places:
-            times = Counter(places.values())
-            places = {j: place for j, place in places.items() if times[place] == 1 or share.get(j)}
-            times = Counter(places.values())
-            return self._run_on(sorted(places, key=places.__getitem__)), [j for j in places if times[places[j]] > 1]
-        listing = [j for j in titled if titles.is_list(table.title(j))]
-        named = [j for j in titled if share[j] > 0.3 and not (table.numeric(j) and titles.is_other(table.title(j)))]
-        found = [j for j in listing if share[j] or alone or not table.cells[j]]  # not "Dietary preference"
-        if found and not alone and len({titles.words(table.title(j))[:1] for j in found}) > 1:
-            return found, found if len({titles.words(table.title(j))[-1:] for j in found}) > 1 else []
-        found = found or [j for j in named if not table.numeric(j)] or listing
-        unclear = [] if found or (len(named) == 1 and table.capacity_column is not None) else named
-        return self._run_on(found or unclear), unclear
+    def _judged_columns(self, others: Names | None) -> list[int]:
+        free = self.free[:_COLUMNS_JUDGED]
+        return choice_columns.find(self.table, self.key, free, others or self._recurring, not others).columns[:20]
 
-    def _places(self, share: dict[int, float], alone: bool) -> dict[int, float]:
-        """Where each column stands in the list, if any titles are numbered."""
+    def fit(self, others: Names | None) -> float:
         table = self.table
-        places: dict[int, float] = {j: place for j, place in table.places.items() if j in share}
-        series = {j: titles.series(table.title(j)) for j in share if j not in places}
-        numbered = {j: n for j, (_, n) in series.items() if n is not None and n <= table.width}
-        numbered = {j: n for j, n in numbered.items() if not titles.is_other(table.title(j))}
-        stems, taken = {series[j][0] for j in numbered if share[j] or (alone and not places)}, set(places.values())
-        places |= {j: n for j, n in numbered.items() if series[j][0] in stems and n not in taken}
-        # A column that names the other side belongs to the series if it fills a gap, or has much the same title.
-        taken = set(places.values())
-        for j in (j for j in series if j not in places and share[j] >= 0.5):
-            for beside, step in ((beside, step) for beside, step in ((j + 1, -1), (j - 1, 1)) if beside in places):
-                place, title = places[beside] + step, table.title(j)[:80]
-                alike = SequenceMatcher(None, title, table.title(beside)[:80]).ratio() > 0.6
-                alike |= titles.is_list(title) and len(titles.words(title)) < 3
-                bare = series[j][0] == titles.series(table.title(beside))[0]  # "Choice" before pandas' "Choice.1"
-                if (place >= 1 or bare) and place not in taken and (place < max(taken) or alike):
-                    places[j] = place
-                    taken.add(place)
-                    break
-        return places
+        columns = self._judged_columns(others)
+        cells = [cell for j in columns for cell in table.cells[j][:20]]
+        share = others.share(cells) if others else 1
+        if not cells or share < 0.5:
+            return _UNKNOWN_NAMES if columns else _ROSTER
+        if are_numbers(cells):
+            return CHANCE if self._are_ids(columns, others) else _NUMBERS
+        own = table.cells[self.key][:20]
+        if not are_numbers(own) and (others or self._recurring).share(own) > 0.3:
+            fit = _NAMES_ARE_CHOICES
+        else:
+            fit = 1 if share > 0.9 else _MOSTLY
+        return fit if others or table.places else fit * _UNTITLED_AND_UNCHECKED
 
-    def _run_on(self, columns: list[int]) -> list[int]:
-        """Lists may run on under empty titles, but only straight after the choices."""
+    def _are_ids(self, columns: list[int], others: Names | None) -> bool:
+        """Lists of IDs have numbered titles, and no gaps or repeats. Ranks and scores often do."""
         table = self.table
-        last = max(columns, default=max(self.key, table.capacity_column or 0))
-        end = next((j for j in range(last + 1, len(table.header)) if table.title(j)), table.width)
-        return [*columns, *range(last + 1, end)]
+        if table.worded:
+            return True
+        counted = columns == sorted(columns) and titles.series(table.title(columns[0])).number in (0, 1)
+        if table.header and not counted:
+            return False
+        lists = list(filter(None, ([row[j] for j in columns if j < len(row)] for row in table.sample)))
+        is_id = others.named_by if others else str.isdigit
+        odd = sum(len(set(row)) < len(row) or not all(map(is_id, row)) for row in lists)
+        return odd <= len(lists) / 2
 
     def read(self, others: Names | None) -> RawSide:
-        table, draft, known = self.table, self.table.people(self.key), others or self._recurring()
-        columns, unclear = self._columns(known, [j for j in self.free if table.title(j)], not others)
-        choose = option(table.choosing)
-        if unclear:
-            raise InputError(
-                f"{table.grid.place(table.start - 1)}: which of {some([table.title(j) for j in unclear])} are choices, "
-                f"and in what order? Set {choose}, and {option('capacity_column')} for any capacities. "
-                f"For a matrix, set {option('format', 'scores')} or {option('format', 'ranks')}"
-            )
-        if table.header and table.width > len(table.header) and table.width - 1 not in columns:
-            i = next(i for i, row in zip(table.body, table.rows) if len(row) > len(table.header))
-            raise InputError(f"{table.grid.place(i)}: the row has more cells than the header has titles")
+        table = self.table
+        side = table.people(self.key)
+        known = others or self._recurring
+        columns, doubtful = choice_columns.find(table, self.key, self.free, known, not others)
+        if doubtful:
+            raise self._which_columns(doubtful)
+        self._refuse_long_rows(columns)
+
         roles = {self.key: "name"}
         if not table.header and columns and others and self._seats_first(columns, others):
-            roles[columns[0]] = "capacity"
-            draft.seat_all(table.column(columns.pop(0)))
-        guessed = [t for j in columns if (t := table.title(j)) and j not in table.places and not titles.is_list(t)]
-        asked = table.find(table.choosing)
-        if guessed and not asked:
-            table.notices.append(f"{table.label}: columns taken for choices: {some(guessed)}: see {choose}.")
-        whole = len(columns) == 1 and (columns[0] not in table.places or titles.is_list(table.title(columns[0])[-7:]))
-        roles |= {j: "all choices" if whole else f"choice {n}" for n, j in enumerate(columns, 1)}
-        table.keep(draft, [self.key, *(unused := table.account(draft, roles, "choices"))])
-        if columns and not asked and (naming := [table.title(j) for j in unused if _names(table.cells[j], known)]):
-            problem = f"the other side is named in {some(naming)} too. If these are choices, set {choose}"
-            table.options.notices.append(f"{table.label}: {problem}.")
-        draft.layout, draft.ranks = self.layout, bool(columns)
-        self._fill(draft, columns, whole and bool(others or "s" in table.title(columns[0]) or known.exact), known)
-        return draft
+            seats = columns.pop(0)
+            roles[seats] = "capacity"
+            side.seat_all(table.column(seats))
+        in_one_cell = self._in_one_cell(columns)
+        roles |= {j: "all choices" if in_one_cell else f"choice {n}" for n, j in enumerate(columns, 1)}
+        spare = table.account(side, roles)
+        table.keep(side, [self.key, *spare])
+        side.layout = self.description
+        side.ranks = bool(columns)
+        if not columns:
+            return side
 
-    def _fill(self, draft: RawSide, columns: list[int], whole: bool, others: Names) -> None:
-        # Hospitals' lists differ greatly in length, so a row must cost its own length, not the table's width.
+        self._tell(side, columns, spare, known)
+        if side.override and not others:
+            self._refuse_grid_of_words(columns)
+        plural_title = "s" in table.title(columns[0])
+        if in_one_cell and (others or plural_title or known.exact):
+            for name, cell in zip(side.lists, table.column(columns[0])):
+                side.lists[name] = cell or []
+        else:
+            self._fill(side, columns, others)
+        return side
+
+    def _in_one_cell(self, columns: list[int]) -> bool:
+        """Whether a cell holds a whole list. "Your top 2 choices" has a number, but ends as a list's title."""
+        if len(columns) != 1:
+            return False
+        return columns[0] not in self.table.places or titles.is_list(self.table.title(columns[0])[-len("choices") :])
+
+    def _which_columns(self, doubtful: list[int]) -> Question:
+        table = self.table
+        found = [table.title(j) for j in doubtful]
+        answers = [table.answer("it is a matrix of scores or ranks", "format", "matrix")]
+        if len(set(found)) == len(found):
+            answers.append(Answer("all are, best first", table.choosing, ",".join(found)))
+            if len(found) > 1:
+                answers += [Answer(f"only {title!r} is", table.choosing, title) for title in found[:2]]
+        if len(found) == 1:
+            answers.append(Answer("it has the capacities", "capacity_column", found[0]))
+        place = table.grid.place(table.start - 1)
+        return Question(f"{place}: which of {some(found)} are choices, and in what order?", answers)
+
+    def _refuse_long_rows(self, columns: list[int]) -> None:
+        """Only a list may run on past the last title."""
+        table = self.table
+        if table.header and table.width - 1 not in columns:
+            for i, row in zip(table.body, table.rows):
+                if len(row) > len(table.header):
+                    raise InputError(f"{table.grid.place(i)}: the row has more cells than the header has titles")
+
+    def _refuse_grid_of_words(self, columns: list[int]) -> None:
+        """Words such as "Yes" and "No" recur as names do, but a list does not repeat its names."""
+        rows = [[row[j] for j in columns if j < len(row) and not is_blank(row[j])] for row in self.table.sample]
+        repeating = [row for row in rows if len(set(row)) < len(row)]
+        if len(repeating) > len(rows) / 2:
+            word = Counter(repeating[0]).most_common(1)[0][0]
+            raise Question(
+                f"{self.table.label}: most rows repeat a word such as {word!r:.40}, so they are no lists of choices. "
+                "If the columns are the other side, replace the words by scores or ranks"
+            )
+
+    def _tell(self, side: RawSide, columns: list[int], spare: list[int], known: Names) -> None:
+        """Record which columns were read, and give notice of any other that names the other side."""
+        table = self.table
+        titled = [j for j in columns if table.title(j)]
+        side.reading = self.description
+        if titled and table.grid.unit == "row":
+            side.reading += f", with the choices in {some([table.title(j) for j in titled])}"
+        if table.find(table.choosing):
+            return
+        if any(j not in table.places and not titles.is_list(table.title(j)) for j in titled):
+            side.override = table.choosing
+        naming = [
+            table.title(j) for j in spare if not are_numbers(table.cells[j]) and known.share(table.cells[j][:30]) > 0.5
+        ]
+        if naming:
+            table.options.notices.append(
+                f"{table.label}: the other side is also named in {some(naming)}, which was not read. "
+                f"If it has choices, list all columns of choices in {option(table.choosing)}."
+            )
+        for title in naming:
+            side.spoken_of(title)
+
+    def _fill(self, side: RawSide, columns: list[int], others: Names | None) -> None:
+        """Give everybody the list of their cells in these columns."""
+        lists = list(self._filled_cells(columns))
+        entries = _Entries(others) if others else _UncheckedEntries(lists, self._recurring)
+        with at(lambda: side.place(name)):
+            for name, cells in zip(side.lists, lists):
+                side.lists[name] = list(map(entries.entry, cells)) if _MARK_OF_TIE.search("".join(cells)) else cells
+
+    def _filled_cells(self, columns: list[int]) -> Iterator[list[str]]:
+        """Hospitals' lists differ greatly in length, so a row must cost its own length, not the table's width."""
+        first, last = columns[0], columns[-1]
+        adjacent = columns == list(range(first, last + 1))
         place = {j: n for n, j in enumerate(columns)}
-        run = bool(columns) and columns == list(range(columns[0], columns[-1] + 1))
-        with at(lambda: draft.place(name)):
-            for name, row in zip(draft.lists, self.table.rows):
-                mine = () if run else sorted(place.keys() & range(len(row)), key=place.__getitem__)
-                cells = list(filter(None, row[columns[0] : columns[-1] + 1] if run else (row[j] for j in mine)))
-                if whole and cells:
-                    draft.lists[name] = cells[0]
-                else:
-                    tied = any(map("".join(cells).__contains__, "=(＝（"))
-                    draft.lists[name] = [_entry(cell, others) for cell in cells] if tied else cells
+        for row in self.table.rows:
+            if adjacent:
+                cells = row[first : last + 1]
+            else:
+                cells = [row[j] for j in sorted(place.keys() & range(len(row)), key=place.__getitem__)]
+            yield list(filter(None, cells))
 
     def _seats_first(self, columns: list[int], others: Names) -> bool:
         """Numbers that are not names are capacities on the smaller side, unless they all differ, as ranks do."""
-        table, first = self.table, self.table.column(columns[0])
-        if any(number(cell) is None for cell in first) or any(number(str(n)) is not None for n in others.exact):
+        table = self.table
+        first = table.column(columns[0])
+        if not all(map(is_number, first)) or any(is_number(str(name)) for name in others.exact):
             return False
-        place, n = f"{table.label}: column {columns[0] + 1}", len(first)
-        if len(columns) > 1 and (len(others.exact) <= n or len(set(first)) == n > 3):
+        place = f"{table.label}: column {columns[0] + 1}"
+        is_smaller_side = len(first) < len(others.exact)
+        like_ranks = len(set(first)) == len(first) > 3
+        if len(columns) > 1 and (like_ranks or not is_smaller_side):
             raise InputError(f"{place} holds numbers, not choices: add a header such as name, capacity, choice 1")
         table.notices.append(f"{place} was taken for capacities. If it is not, add a header.")
         return True
 
-    def confirm(self, other: Layout, draft: RawSide, opposite: RawSide) -> None:
+    def confirm(self, other: Layout, side: RawSide, opposite: RawSide) -> None:
         """Without a header and with numbers for names, a capacity could pass for a first choice."""
-        rows = draft.lists.items()
-        if self.table.header or self.asked or not all(isinstance(r, list) and r and weight(r[:1]) < 1 for _, r in rows):
+        if self.table.header or self.asked:
             return
-        if any(opposite.lists.values()) and not any(isinstance(row, str) for row in opposite.lists.values()):
-            kinds, seconds = (first_entries([(name, row[k:]) for name, row in rows], opposite.lists) for k in (0, 1))
-            if kinds["no choice"] + kinds["one-sided"] > len(rows) / 2 and seconds["returned"] > kinds["returned"]:
-                raise InputError(
-                    f"{draft.label}: the column after the names looks like capacities or ranks. Add a header "
-                    f"such as name, capacity, choice 1; or, if they are choices, set {option('format', 'choices')}"
-                )
+        if not all(isinstance(row, list) and row and are_numbers(row[:1]) for row in side.lists.values()):
+            return
+        if not any(opposite.lists.values()) or any(isinstance(row, str) for row in opposite.lists.values()):
+            return
+        firsts = first_entries(side.lists, opposite.lists)
+        seconds = first_entries({name: row[1:] for name, row in side.lists.items()}, opposite.lists)
+        if firsts.no_choice + firsts.one_sided > len(side.lists) / 2 and seconds.returned > firsts.returned:
+            raise Question(
+                f"{side.label}: the column after the names looks like capacities or ranks. "
+                "If it is, add a header such as name, capacity, choice 1",
+                [Answer("it has the first choices", "format", "choices")],
+            )
 
 
-def _names(cells: list[str], others: Names) -> bool:
-    return weight(cells) == 1 and others.share(cells[:30]) > 0.5
+class _Entries:
+    """Reads the cells of a list. Each is one name, or a tie written `a = b`, `(a b)` or `a; b`."""
+
+    def __init__(self, others: Names) -> None:
+        self.others = others
+
+    def entry(self, cell: str) -> Any:
+        if cell in self.others.exact or not _MARK_OF_TIE.search(cell):
+            return cell
+        if "=" in cell or "＝" in cell or cell.startswith(("(", "（")):
+            entries = self.others.split(cell)
+            return entries[0] if len(entries) == 1 else cell
+        return (self._several(cell) if _SEPARATOR.search(cell) else None) or cell
+
+    def _several(self, cell: str) -> list[str] | None:
+        """The names in a cell that has several. A misspelled one among them gets its own message later."""
+        names = list(flat(self.others.split(cell)))
+        return names if cell not in self.others and any(name in self.others for name in names) else None
 
 
-def _entry(cell: str, others: Names) -> Any:
-    """A cell is one name, or a tie written `a = b` or `(a b)`."""
-    if cell in others.exact or not ("=" in cell or "＝" in cell or cell.startswith(("(", "（"))):
-        return cell
-    entries = others.split(cell)
-    return entries[0] if len(entries) == 1 else cell
+class _UncheckedEntries(_Entries):
+    """When no file has the other side, "a, b" is a tie only if its names also stand alone."""
+
+    def __init__(self, lists: list[list[str]], recurring: Names) -> None:
+        super().__init__(recurring)
+        self.cells = {cell for cells in lists for cell in cells}
+
+    def entry(self, cell: str) -> Any:
+        return self._several(cell) or super().entry(cell)
+
+    def _several(self, cell: str) -> list[str] | None:
+        mark = ";" if ";" in cell else _SEPARATOR
+        names = list(filter(None, map(str.strip, re.split(mark, cell))))
+        enough = any if mark == ";" else all  # names seldom hold a semicolon
+        return names if names != [cell] and enough(name in self.cells for name in names) else None

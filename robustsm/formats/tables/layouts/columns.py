@@ -6,51 +6,89 @@ from dataclasses import replace
 from itertools import dropwhile, zip_longest
 
 from ...cells import titles
-from ...cells.names import number
+from ...cells.names import is_number
+from ..header import Rows
 from ..table import Table
 from .base import Layout
 from .choices import Choices
 
+_ROWS_JUDGED = 50
+
 
 class Columns(Choices):
+    name = "columns"
     formats = ("columns",)
-    layout = "a person per column"
+    description = "a person per column"
 
     @classmethod
     def offers(cls, table: Table) -> Iterator[Layout]:
-        grid, asked = table.grid, table.asked("format") == "columns"
-        top, *rows = list(dropwhile(lambda row: len(row) == 1, grid.rows)) or [[]]
-        if (
-            not rows
-            or ((table.worded or any(map(table.stamped, range(table.width)))) and not asked)
-            or any(len(row) > len(top) for row in rows)
-        ):
+        below_captions = list(dropwhile(lambda row: len(row) == 1, table.grid.rows))
+        if len(below_captions) < 2:
             return
-        # The first column may number the choices. Otherwise it holds choices, as the other columns do.
-        first, rest = [row[0] for row in rows[:50]], {cell for row in rows[:50] for cell in row[1:]}
-        steps = [titles.series(cell)[1] for cell in first if not titles.is_capacity(cell)]
-        ordering = titles.says(top[0], titles.ORDER) or titles.position(first[-1]) is not None
-        labelled = steps in ([*range(k, k + len(steps))] for k in (0, 1))
-        labelled &= not top[0] or rest.isdisjoint(first) or (asked and ordering)
-        labelled &= ordering or not (titles.is_name(top[0]) or (table.numbered and top[0]))
-        words = any(number(cell) is None for cell in rest if cell) and rest.isdisjoint(filter(None, top))
-        # IDs that are too high for ranks show by standing twice in a row, and never in a column.
-        ids = all(cell.isdecimal() and float(cell) > len(rows) + 1 for cell in rest if cell)
-        words |= ids and _repeat(row[1:] for row in rows[:50]) and not _repeat(zip_longest(*rows[:50]))
-        dense = len(top) * len(rows) <= 10**6 + 50 * sum(map(len, rows))
-        if dense and (asked or (words and (labelled or not rest.isdisjoint(first)))):
-            # R heads its columns V1, V2, ..., and the lists of the other side then have 1, 2, ...
-            if asked and all(re.fullmatch(rf"[VX]{j}", name) for j, name in enumerate(top[labelled:], 1)):
-                top = [name[1:] for name in top]
-            columns = list(zip_longest(top, *rows, fillvalue=""))
-            if labelled:
-                columns[0] = (
-                    "name",
-                    *(c if titles.is_capacity(c) else f"choice {k}" for k, c in enumerate(columns[0][1:])),
-                )
-            turned = replace(grid, unit="column").filled(enumerate(columns, 1))
-            yield cls(Table(turned, table.seen, table.options, table.side, str(int(labelled))), 0, 0)
+        top, *rows = below_captions
+        asked = table.insists_on(cls.name)
+        has_row_per_person = table.worded or any(map(table.stamped, range(table.width)))
+        if (has_row_per_person and not asked) or any(len(row) > len(top) for row in rows):
+            return
+        too_sparse = len(top) * len(rows) > 10**6 + 50 * sum(map(len, rows))  # turning fills every gap
+        labelled = _numbers_the_choices(table, top, rows, asked)
+        if too_sparse or not (asked or _looks_turned(top, rows, labelled)):
+            return
+        columns = list(zip_longest(_without_headings_of_r(top, labelled) if asked else top, *rows, fillvalue=""))
+        if labelled:
+            columns[0] = _as_header(columns[0])
+        turned = replace(table.grid, unit="column").filled(enumerate(columns, 1))
+        header_row = "1" if labelled else "0"
+        yield cls(Table(turned, table.seen, table.options, table.side, header_row), key=0, prior=0)
+
+
+def _first_and_rest(rows: Rows) -> tuple[list[str], set[str]]:
+    """The cells of the first column, and of all others."""
+    judged = rows[:_ROWS_JUDGED]
+    return [row[0] for row in judged], {cell for row in judged for cell in row[1:]}
+
+
+def _numbers_the_choices(table: Table, top: list[str], rows: Rows, asked: bool) -> bool:
+    """Whether the first column has 1, 2, 3 or the like. Otherwise it holds choices, as the other columns do."""
+    first, rest = _first_and_rest(rows)
+    corner = top[0]
+    steps = [titles.series(cell).number for cell in first if not titles.is_capacity(cell)]
+    if steps not in (list(range(len(steps))), list(range(1, len(steps) + 1))):
+        return False
+    says_order = titles.says(corner, titles.ORDER) or titles.position(first[-1]) is not None
+    may_be_choices = bool(corner) and not rest.isdisjoint(first) and not (asked and says_order)
+    may_be_names = not says_order and (titles.is_name(corner) or (table.numbered and bool(corner)))
+    return not may_be_choices and not may_be_names
+
+
+def _looks_turned(top: list[str], rows: Rows, labelled: bool) -> bool:
+    """Whether the top row has people, and the cells below them are choices."""
+    first, rest = _first_and_rest(rows)
+    if not labelled and (rest.isdisjoint(first) or (titles.is_name(top[0]) and not titles.role(top[0]))):
+        return False  # the first column has other people than the rest, or is titled as their names
+    filled = rest - {""}
+    if not all(map(is_number, filled)) and rest.isdisjoint(filter(None, top)):
+        return True
+    # IDs that are too high for ranks show by standing twice in a row, and never in a column.
+    judged = rows[:_ROWS_JUDGED]
+    too_high = all(cell.isdecimal() and float(cell) > len(rows) + 1 for cell in filled)
+    return too_high and _repeat(row[1:] for row in judged) and not _repeat(zip_longest(*judged))
 
 
 def _repeat(lines: Iterable[Sequence[str]]) -> bool:
-    return any(len(set(cells := [*filter(None, line)])) < len(cells) for line in lines)
+    """Whether some line has a cell twice."""
+    filled = (list(filter(None, line)) for line in lines)
+    return any(len(set(cells)) < len(cells) for cells in filled)
+
+
+def _without_headings_of_r(top: list[str], labelled: bool) -> list[str]:
+    """R heads its columns V1, V2, ..., and the lists of the other side then have 1, 2, ..."""
+    people = top[1:] if labelled else top
+    if all(re.fullmatch(rf"[VX]{k}", name) for k, name in enumerate(people, 1)):
+        return [name[1:] for name in top]
+    return top
+
+
+def _as_header(labels: Sequence[str]) -> tuple[str, ...]:
+    """The first column, in words that the layout with a row per person is sure to know."""
+    return "name", *(label if titles.is_capacity(label) else f"choice {k}" for k, label in enumerate(labels[1:]))

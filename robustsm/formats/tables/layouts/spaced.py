@@ -9,12 +9,15 @@ from .choices import Choices
 
 
 class Spaced(Choices):
-    layout = "a line per person, parted by spaces"
+    name = "spaced"
+    formats = ("spaced", "choices")
+    description = "a line per person, parted by spaces"
 
     @classmethod
     def offers(cls, table: Table) -> Iterator[Layout]:
-        if (grid := table.grid.spaced()) is not table.grid:
+        grid = table.grid.spaced()
+        if grid is not table.grid:
             yield from super().offers(Table(grid, table.seen, table.options, table.side))
 
     def fit(self, others: Names | None) -> float:
-        return super().fit(others) - 0.01  # names with spaces in one column come first
+        return super().fit(others) - 0.01  # one column of names with spaces wins a draw
