@@ -1,5 +1,6 @@
 """A weakly stable matching with fewer fragile pairs. This extends the paper's question to markets with ties."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +19,7 @@ from ..runtime.clock import Clock, Progress, stopped_lines
 from ..runtime.jit import Array
 from .walk import Walk
 
-PATIENCE = 20  # steps without a gain, per acceptable pair, after which the walk gives up
+PATIENCE = 10  # steps without a gain, per acceptable pair, after which the walk gives up
 GRACE = 0.3  # seconds beyond the limit that the last count may take
 
 
@@ -114,7 +115,7 @@ class Hardened(Shown):
 
 def _mean_rank(side: Side, members: Array, partners: Array) -> float:
     if len(members) == 0:
-        return float("nan")
+        return math.nan
     opens_a_tie = side.tie_start == np.arange(len(side.choices))
     ties_so_far = np.cumsum(opens_a_tie)
     rank = 1 + ties_so_far - ties_so_far[side.start[side.owners()]]
@@ -141,7 +142,8 @@ def harden(
 
     A pair is *fragile* if its break-up has no repair that leaves everybody placed and moves at most `moves` other
     pairs. Every left member keeps at least as many partners, and some who had none may get one. The search is a
-    random walk. It ends when no pair is fragile, or when it has long found nothing better.
+    random walk. It ends when no pair is fragile, when the only fragile pairs are of people with no other acceptable
+    partner, or when it has long found nothing better.
 
     Parameters
     ----------
@@ -168,12 +170,12 @@ def harden(
 
     Examples
     --------
-    If b loses y, nothing is left for b. With a at y instead, both have somewhere to go.
+    If b loses y, it can only take x from a. With a at z, the empty seat is one that both can use.
 
-    >>> left = {"a": [["x", "y"], "z"], "b": [["x", "y"]]}
-    >>> market = Instance(left, {"x": [["a", "b"]], "y": [["a", "b"]], "z": ["a"]})
-    >>> harden(market, [("a", "x"), ("b", "y")], moves=1).optimal
-    True
+    >>> market = Instance({"a": [["x", "z"]], "b": [["x", "y"]]}, {"x": [["a", "b"]], "y": ["b"], "z": ["a"]})
+    >>> hard = harden(market, [("a", "x"), ("b", "y")], moves=0)
+    >>> hard.fragile_before, hard.fragile, hard.matching.pairs
+    ([('b', 'y')], [], [('a', 'z'), ('b', 'y')])
     """
     clock = Clock(time_limit, progress)
     moves, seed = whole("moves", moves), whole("seed", seed)
@@ -200,7 +202,7 @@ class _Search:
         self.start = self.walk.board.held_pairs()
         self.first: _Count | None = None
         self.best: _Count | None = None
-        self.reserve = 0.0  # seconds kept back for the last count
+        self.reserve = math.inf  # seconds for the last count: as many as the first took, if there is a limit
 
     def _check(self) -> None:
         before = len(self.walk.fragile if self.first is None else self.first.fragile)
@@ -211,11 +213,11 @@ class _Search:
         remaining = clock.remaining()
         walk.count()
         self.first = self.best = _counted(walk, self.start)
-        self.reserve = remaining - clock.remaining() if remaining < np.inf else np.inf
-        if self.reserve < np.inf:
+        if remaining < math.inf:
+            self.reserve = remaining - clock.remaining()
             clock.deadline -= self.reserve
         stale = 0
-        while stale < PATIENCE * walk.board.pairs and (stale > 0 or walk.has_hope()):
+        while stale < PATIENCE * walk.board.pairs and walk.has_hope():
             walk.step()
             stale += 1
             if len(walk.fragile) < len(self.best.fragile):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..display import Table, count
-from ..errors import InputError
+from ..errors import InputError, also_called
 from ..lattice.closure import closest
 from ..lattice.poset import Poset, rotation_poset
 from ..market.instance import Instance, Pair
@@ -60,14 +60,8 @@ class Rematching(Matching):
         return Table(Move._fields, self.moves, [*self.summary(), *self.left_over()])
 
 
-def rematch(
-    changed_market: Instance | Poset | None = None,
-    old_matching: Iterable[Pair] | None = None,
-    ties: bool = True,
-    *,
-    market: Instance | Poset | None = None,
-    matching: Iterable[Pair] | None = None,
-) -> Rematching:
+@also_called(market="changed_market", matching="old_matching")
+def rematch(changed_market: Instance | Poset, old_matching: Iterable[Pair], ties: bool = True) -> Rematching:
     """Find the stable matching of a changed market that keeps the most old pairs.
 
     Among equals it takes the left side's best. With ties it takes the best of the market's draw, the draw that
@@ -77,12 +71,11 @@ def rematch(
     ----------
     changed_market : Instance or Poset
         The market as it is now. People may have left or arrived, and lists and capacities may differ.
+        It may also be given as `market`.
     old_matching : iterable of pairs
-        It need not be stable, and may name people who have left.
+        It need not be stable, and may name people who have left. It may also be given as `matching`.
     ties : bool
         If false, keep to the market's own draw of the ties.
-    market, matching
-        Other names for the first two arguments.
 
     Returns
     -------
@@ -94,21 +87,13 @@ def rematch(
     >>> rematch(market.without(left=["a"]), [("a", "x")]).moves
     [Move(who='a', leaves=['x'], joins=[]), Move(who='b', leaves=[], joins=['x'])]
     """
-    poset = rotation_poset(_either(changed_market=changed_market, market=market))
-    old, left, right = _old_pairs(poset.market, _either(old_matching=old_matching, matching=matching))
+    poset = rotation_poset(changed_market)
+    old, left, right = _old_pairs(poset.market, old_matching)
     new = closest(poset, left, right)
     optimal = True
     if ties and poset.market.tied:
         new, optimal = _using_ties(new, left, right)
     return Rematching(new, old, optimal)
-
-
-def _either(**spellings: Any) -> Any:
-    """The value of an argument that has two names."""
-    given = [value for value in spellings.values() if value is not None]
-    if len(given) != 1:
-        raise InputError(f"rematch needs exactly one of the arguments {' and '.join(spellings)}")
-    return given[0]
 
 
 def _old_pairs(market: Instance, matching: Iterable[Pair]) -> tuple[list[Pair], Array, Array]:

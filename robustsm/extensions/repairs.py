@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..market.matching import Matching
-from ..runtime.jit import Array, kernel
+from ..runtime.jit import Array
 from . import chains, weak_stability
-from .board import ANY, NOBODY, Board, Change, board_of, flip_all, take_back
+from .board import ANY, NOBODY, Change, board_of, flip_all, take_back
 from .bounded_search import Goal, Searcher
 
 EXACT_MOVES = 2  # a repair that moves up to so many other pairs is looked for without a limit on work
 DEEPEST = 12  # the search deepens one move at a time up to here
 STEPS_PER_PAIR = 40  # the work of each deeper search, per acceptable pair of the market,
 MOST_STEPS = 150_000  # but no more than this, which takes about 10 ms
+RESTART, RESTART_DEPTHS = 1_500, 4  # the work of one random search, and how many depths they take in turn
+SCATTER = 7_919  # a prime, so that successive searches start at unrelated options
 
 
 @dataclass(eq=False)
@@ -101,11 +103,11 @@ class Repairer:
     def _search_far(self, case: Case) -> None:
         if case.leaver == NOBODY:
             case.offer(self._chains(case, left_first=False))
-        if case.cost[0] > 0 and not _has_way_to_a_seat(self.board, case.ended[0]):
-            case.prove_loss()
         self._deepen(case, DEEPEST, self.steps)
-        if case.cost[0] > case.least_unplaced:
+        if case.cost[0] > 0:
             self._search_any_depth(case)
+        if case.cost[0] > case.least_unplaced:
+            self._search_at_random(case)
         if not case.proven and self.board.pairs <= weak_stability.SMALL:
             self._solve(case)
 
@@ -128,6 +130,15 @@ class Repairer:
             case.prove_loss()
             self._deepen(case, DEEPEST, self.steps)
 
+    def _search_at_random(self, case: Case) -> None:
+        """Short searches a little deeper than the bound, each in another order. They escape a poor first choice."""
+        for attempt in range(self.steps // RESTART):
+            moved = case.least_moved + attempt % RESTART_DEPTHS
+            goal = Goal(len(case.ended) + moved, shuffle=attempt * SCATTER)
+            case.offer(self.searcher.run(case.ended, goal, RESTART).change)
+            if case.cost[0] == 0:
+                return
+
     def _solve(self, case: Case) -> None:
         """Settle the case with CP-SAT."""
         held = weak_stability.best_repair(self.board, self.check)
@@ -135,29 +146,3 @@ class Repairer:
         flip_all(self.board, flipped)
         case.offer(take_back(self.board, flipped))
         case.close()
-
-
-@kernel
-def _has_way_to_a_seat(board: Board, broken: int) -> bool:
-    """Whether any matching, stable or not, lacks the broken pair and leaves everybody placed.
-
-    It takes a path from the pair's left member to an empty seat, along pairs that begin and end in turn.
-    """
-    seen = np.zeros(len(board.free), np.bool_)
-    queue = np.empty(len(board.free), np.int64)
-    queue[0] = board.owner[broken]
-    seen[queue[0]] = True
-    queued, done = 1, 0
-    while done < queued:
-        member = queue[done]
-        done += 1
-        is_place = member >= board.lefts
-        if is_place and (board.free[member] > 0 or member == board.to[broken]):
-            return True
-        for entry in range(board.start[member], board.start[member + 1]):
-            # A left member goes on by a new pair, and a full place by letting somebody go.
-            if board.held[entry] == is_place and not seen[board.to[entry]]:
-                seen[board.to[entry]] = True
-                queue[queued] = board.to[entry]
-                queued += 1
-    return False

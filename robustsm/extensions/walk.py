@@ -14,32 +14,35 @@ from ..runtime.jit import Array, lean_kernel
 from .board import ANY, Board, board_of, flip, is_stable, kernel_part, losers
 from .bounded_search import Goal, Searcher
 
-STEP_MOVES = 4  # old pairs that one step may end
-STEP_WORK = 500  # steps of the search for a neighbour
+STEP_MOVES = 8  # old pairs that one step may end
+STEP_WORK = 2_000  # steps of the search for a neighbour
 REPAIR_WORK = 3_000  # and for a repair during the walk; a pair that needs more counts as fragile until the end
-AIMED = 0.7  # the share of steps that start at a fragile pair, or at its place
-SECOND = 0.3  # the share of those that go one list further
-HOPEFUL = 100  # fragile pairs at the places of a step that are searched anew
+# Where a step starts: at a fragile pair, on the list of one of its members, one list further, or anywhere.
+OWN, NEXT, FURTHER, ANYWHERE = STARTS = range(4)
+START_WEIGHTS = 0.1, 0.4, 0.2, 0.3
+DISTANT = 3  # fragile pairs away from a step that are searched anew, for each neighbour judged since the last gain
 REMEMBERED = 12  # flips of a repair; a longer one is searched for again when it is needed
 UNKNOWN, TOO_LONG = 0, -1  # in place of the length of a remembered repair
 
 
 class Walk:
-    """A matching with the pairs that have no known repair. `check` is called often, and may raise to stop for good."""
+    """A matching, and its pairs that have no known repair. `check` is called often, and may raise to stop for good."""
 
     def __init__(self, matching: Matching, moves: int, seed: int, check: Callable[[], None]) -> None:
         self.board = board_of(matching)
         self.moves = min(moves, self.board.pairs)
         self.random = random.Random(seed)
         self.searcher = Searcher(self.board, check)
+        # The same board, but a step need keep only those placed who were placed at the start.
+        self.stepper = Searcher(self.board._replace(allowed_free=self.board.allowed_free.copy()), check)
         self.fragile = set(self.board.held_pairs().tolist())
         self.undecided = set(self.fragile)  # those of them that `count` has yet to search
         self.repairs = np.zeros((self.board.pairs, REMEMBERED), np.int64)  # by pair: the pairs that its repair flips
-        self.lengths = np.full(self.board.pairs, UNKNOWN, np.int32)
-        self.outdated = np.empty(self.board.pairs, np.int64)
+        self.lengths = np.full(self.board.pairs, UNKNOWN)
+        self.judged_since_gain = 0
 
     def count(self) -> None:
-        """Decide exactly which pairs are fragile."""
+        """Decide exactly which of the undecided pairs are fragile."""
         for pair in sorted(self.undecided):
             repair = self._repair(pair, ANY)
             if repair is not None:
@@ -52,49 +55,74 @@ class Walk:
         return any(not board.held[board.entries(board.owner[pair])].all() for pair in self.fragile)
 
     def step(self) -> None:
-        """Try one neighbour."""
+        """Look for one neighbour, and stay there unless it has more fragile pairs."""
         aim = self.random.choice(sorted(self.fragile))
-        goal = Goal(self.random.randint(1, STEP_MOVES), shuffle=self.random.getrandbits(30))
-        change = self.searcher.run(np.array([self._pair_to_force(aim)]), goal, STEP_WORK).change
-        if change is None:
+        flipped = self._neighbour(self._pair_to_force(aim))
+        if flipped is None:
             return
-        flipped = change.pairs.astype(np.int64)
         affected = self._go(flipped)
-        if not self._accept(flipped, affected, aim):
+        self.judged_since_gain += 1
+        if not self._judge(self._without_repair(flipped, affected), self._hopeful(flipped, aim)):
             self._go(flipped)
 
     def _pair_to_force(self, aim: int) -> int:
         board = self.board
-        if self.random.random() >= AIMED:
+        (start,) = self.random.choices(STARTS, START_WEIGHTS)
+        if start == OWN:
+            return aim
+        if start == ANYWHERE:
             return self.random.randrange(board.pairs)
-        member = self.random.choice([board.owner[aim], board.to[aim]])
-        entry = self.random.randrange(board.start[member], board.start[member + 1])
-        if self.random.random() < SECOND:
-            member = board.to[entry]
-            entry = self.random.randrange(board.start[member], board.start[member + 1])
+        entry = self._any_entry(self.random.choice([board.owner[aim], board.to[aim]]))
+        if start == FURTHER:
+            entry = self._any_entry(board.to[entry])
         return int(min(entry, board.twin[entry]))
 
+    def _any_entry(self, member: int) -> int:
+        return self.random.randrange(self.board.start[member], self.board.start[member + 1])
+
+    def _neighbour(self, forced: int) -> Array | None:
+        """The flips that lead to a weakly stable matching in which this pair is flipped, if they are soon found."""
+        goal = Goal(self.random.randint(1, STEP_MOVES), shuffle=self.random.getrandbits(30))
+        change = self.stepper.run(np.array([forced]), goal, STEP_WORK).change
+        return None if change is None else change.pairs.astype(np.int64)
+
     def _go(self, flipped: Array) -> Array:
-        """Make the step. Returns a mask of the members at whom it may have spoiled a repair."""
+        """Make a step, or take it back. Returns a mask of the members at whom it may have spoiled a repair."""
         affected = np.zeros(len(self.board.free), bool)
         _flip_and_mark(self.board, flipped, affected)
         self.board.settle()
         return affected
 
-    def _accept(self, flipped: Array, affected: Array, aim: int) -> bool:
-        """If no more pairs are fragile than before the step, record which are."""
-        board = self.board
-        fragile = {pair for pair in self.fragile if board.held[pair]}
-        touched = set(board.to[flipped].tolist())
-        hopeful = [pair for pair in fragile if pair != aim and board.to[pair] in touched][:HOPEFUL]
-        if aim in fragile:
-            hopeful.append(aim)
-        begun = flipped[board.held[flipped]]
+    def _without_repair(self, flipped: Array, affected: Array) -> list[int]:
+        """The pairs that the step has begun, and those whose remembered repair it has spoiled."""
+        begun = flipped[self.board.held[flipped]]
         self.lengths[begun] = UNKNOWN
-        outdated = _find_outdated(board, self.repairs, self.lengths, 1 + self.moves, affected, self.outdated)
+        outdated = np.empty(self.board.pairs, np.int64)
+        found = _find_outdated(self.board, self.repairs, self.lengths, 1 + self.moves, affected, outdated)
+        return [*begun.tolist(), *outdated[:found].tolist()]
+
+    def _hopeful(self, flipped: Array, aim: int) -> list[int]:
+        """The fragile pairs that the step may have cured, the likeliest last.
+
+        Searching all is slow, so only those at the step's own places are sure of a turn. But cures are often far from
+        the step, so more of the others get one the longer the walk is stuck.
+        """
+        board = self.board
+        places = set(board.to[flipped].tolist())
+        others = [pair for pair in sorted(self.fragile) if board.held[pair] and pair != aim]
+        near = [pair for pair in others if board.to[pair] in places]
+        distant = [pair for pair in others if board.to[pair] not in places]
+        hopeful = self.random.sample(distant, min(DISTANT * self.judged_since_gain, len(distant))) + near
+        if board.held[aim]:
+            hopeful.append(aim)
+        return hopeful
+
+    def _judge(self, without_repair: list[int], hopeful: list[int]) -> bool:
+        """Whether no more pairs are fragile than before the step. If so, record which are."""
+        fragile = {pair for pair in self.fragile if self.board.held[pair]}
         found = {}
 
-        def mend(pair: int) -> None:
+        def search(pair: int) -> None:
             repair = self._repair(pair, REPAIR_WORK)
             if repair is None:
                 fragile.add(pair)
@@ -102,14 +130,17 @@ class Walk:
                 fragile.discard(pair)
                 found[pair] = repair
 
-        for pair in [*begun.tolist(), *self.outdated[:outdated].tolist()]:
-            mend(pair)
-            while len(fragile) > len(self.fragile):
+        for pair in without_repair:
+            search(pair)
+            while len(fragile) > len(self.fragile):  # only a cure can make up for this
                 if not hopeful:
                     return False
-                mend(hopeful.pop())
+                search(hopeful.pop())
         for pair in hopeful:
-            mend(pair)
+            search(pair)
+
+        if len(fragile) < len(self.fragile):
+            self.judged_since_gain = 0
         self.fragile = fragile
         self.lengths[list(fragile)] = UNKNOWN
         for pair, repair in found.items():
@@ -117,7 +148,7 @@ class Walk:
         return True
 
     def _repair(self, pair: int, work: int) -> Array | None:
-        """The flips of a shortest repair of the pair's break-up, if one is found within the moves and the work."""
+        """The flips of a repair of the pair's break-up, if one is found. Short ones come first, as they last longer."""
         broken = np.array([pair])
         with self.board.without(broken):
             for moved in range(min(1, self.moves), self.moves + 1):

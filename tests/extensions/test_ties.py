@@ -49,7 +49,7 @@ def test_the_ties_outlive_tidying_and_leaving():
     market = rsm.Instance({"a": [["x", "y", "v"], "x", ["z", "u"]]}, {w: ["a"] for w in "xyzv"} | {"u": []})
     (tie, last), strict = market.preferences(ties=True)[0]["a"], market.preferences()[0]["a"]
     assert (sorted(tie), last) == (["v", "x", "y"], "z") and strict == [*tie, last]
-    assert "The left side wanted 1 of them" in market.notices[-1]
+    assert "1 choice of the left side" in market.notices[-1]
     assert sorted(market.without(right=["v"]).preferences(ties=True)[0]["a"][0]) == ["x", "y"]
     assert market.tied and not market.without(right=["v"], pairs=[("a", "x")]).tied
 
@@ -208,8 +208,6 @@ def test_markets_without_a_pair(sides):
         (lambda market: rsm.stress(market, [], time_limit=-1), "time_limit"),
         (lambda market: rsm.harden(market, []), "blocking pair"),
         (lambda market: rsm.harden(market, [], moves=-1), "moves"),
-        (lambda market: rsm.rematch(market), "old_matching and matching"),
-        (lambda market: rsm.rematch(market, [], market=market), "changed_market and market"),
         (lambda market: rsm.largest(market, seed=-1), "seed"),
         (lambda market: rsm.largest(market.preferences()), "expected an Instance"),
     ],
