@@ -136,7 +136,7 @@ def _weight_blocks(order: Order, sources: Array, among: Array) -> Iterator[tuple
     first = order.first[edges[runs]]
     last = order.last[edges[runs]]
     dtype = _weight_type(order)
-    twins = (edges[runs + 1] - edges[runs]).astype(dtype)
+    twins: Array = (edges[runs + 1] - edges[runs]).astype(dtype)
     row = (np.cumsum(among) - 1).take(last)
     for columns, words in order.blocks(sources):
         block: Array = np.zeros((np.count_nonzero(among), columns.stop - columns.start), dtype)

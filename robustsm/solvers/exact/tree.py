@@ -151,7 +151,7 @@ class Brancher:
         """Move `mix` to the relaxation's mixture, and try it as a matching. The node gets the subsets in it."""
         shares = relaxation.shares
         used = shares > 1e-6
-        subsets = np.tile(node.box.state == IN, (np.count_nonzero(used), 1))
+        subsets = np.tile(node.box.state == IN, (int(used.sum()), 1))
         subsets[:, node.box.state == FREE] = relaxation.subsets[used]
         mix = (shares[used] @ subsets).round(4).astype(np.float32)
         _shift(self.cost, self.table.step, mix - self.mix)
