@@ -199,12 +199,12 @@ def _rotate(lists: Proposals, m0: Array, next_entry: Array, worst: Array, her_se
             latest_head[tail] = head
             arcs.append((tail, head))
 
-    def add_arcs(m: int, w: int, rho: int) -> None:
-        """rho comes after m's and w's last rotations, and after those that made somebody whom he skips refuse him."""
+    def add_arcs(m: int, w: int, end: int, rho: int) -> None:
+        """rho follows m's and w's last rotations, and those that made a woman before entry `end` refuse him."""
         add_arc(his_last_rotation[m], rho)
         add_arc(her_last_rotation[w], rho)
         found = 0
-        for entry in range(first_skipped[m], next_entry[m]):  # without a branch, so that its reads overlap
+        for entry in range(first_skipped[m], end):  # without a branch, so that its reads overlap
             skipped = unsigned(choices[np.uint64(entry)])
             slot = first_slot[skipped] + _her_rank(ranks, stride, m, skipped, entry)
             skipped_slots[unsigned(found)] = slot
@@ -212,9 +212,8 @@ def _rotate(lists: Proposals, m0: Array, next_entry: Array, worst: Array, her_se
         for i in range(found):
             add_arc(signed(slots[skipped_slots[i]]), rho)
 
-    def move(m: int, w: int, rho: int) -> None:
-        """In rho, w drops her worst partner and takes m."""
-        entry = next_entry[m]
+    def move(m: int, w: int, entry: int, rho: int) -> None:
+        """In rho, w drops her worst partner and takes m, who lists her at this entry."""
         rank = signed(_her_rank(ranks, stride, m, choices[entry], entry))
         hers = first_slot[w]
         eliminators[slots[hers + worst[w]]] = rho
@@ -252,9 +251,10 @@ def _rotate(lists: Proposals, m0: Array, next_entry: Array, worst: Array, her_se
                 rho = len(latest_head)
                 latest_head.append(NONE)
                 for m in cycle:
-                    w = signed(choices[next_entry[m]])
-                    add_arcs(m, w, rho)
-                    move(m, w, rho)
+                    entry = next_entry[m]
+                    w = signed(choices[entry])
+                    add_arcs(m, w, entry, rho)
+                    move(m, w, entry, rho)
                     place_on_path[m] = NONE
 
     columns = np.empty((ELIMINATOR + 1, len(pairs)), np.int32)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError, suggestion
 from ..runtime.jit import Array
-from .many_names import Indexed, looked_up
+from .many_names import looked_up
 from .side import MAX_CAPACITY, Name, Side, index_type
 
 Lists = Mapping[Any, Any] | Sequence[Any] | Array
@@ -59,9 +59,9 @@ def with_lists(side: Side, lists: Lists, other: Side, which: int, seed: int) -> 
     """The side with its lists, and how many ties were broken."""
     rows = _rows(side, lists, which)
     dtype = index_type(len(side), len(other))
-    choices = lists.indices if isinstance(lists, Indexed) else _plain_choices(rows, other, dtype)
+    choices = _plain_choices(rows, other, dtype)
     if choices is not None:
-        return replace(side, start=_starts(rows), choices=choices.astype(dtype, copy=False)), 0
+        return replace(side, start=_starts(rows), choices=choices), 0
 
     draw = _Draw(other, seed, which)
     rows = [draw.strict(row, name, side.title) for name, row in zip(side.names, rows)]
@@ -95,7 +95,7 @@ def _plain_choices(rows: list[Any], other: Side, dtype: type) -> Array | None:
     """The quick way: the number of every entry, or None if there is a tie or a name that is not known as it stands."""
     choices = looked_up(rows, other.names)
     if choices is not None:
-        return choices
+        return choices.astype(dtype)
     try:
         return np.fromiter(map(other.index.__getitem__, chain.from_iterable(rows)), dtype)
     except (KeyError, TypeError):

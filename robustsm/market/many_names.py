@@ -31,22 +31,6 @@ def looked_up(rows: Iterable[Iterable[Any]], names: Sequence[Any]) -> Array | No
     return None if (positions == EMPTY).any() else positions
 
 
-class Indexed(dict[Any, Any]):
-    """Lists of names, with the `indices` of all their entries on the other side."""
-
-    indices: Array
-
-
-def indexed(lists: dict[Any, Any], names: Sequence[Any]) -> Indexed | None:
-    """The lists with their `looked_up` entries, if there are such."""
-    positions = looked_up(lists.values(), names) if set(map(type, lists.values())) == {list} else None
-    if positions is None:
-        return None
-    result = Indexed(lists)
-    result.indices = positions
-    return result
-
-
 @kernel
 def _find(known: Array, listed: Array, slots: int) -> Array:
     """Where each listed hash stands among the known, or EMPTY. This is a hash table with linear probing.

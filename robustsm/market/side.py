@@ -10,7 +10,6 @@ import numpy as np
 
 from ..errors import InputError, suggestion
 from ..runtime.jit import Array
-from .many_names import MANY, indexed  # noqa: F401
 
 Name = Hashable
 LEFT, RIGHT = 0, 1  # the sides by number, as `InputError.who` has them
