@@ -12,6 +12,7 @@ from ..extensions import placing
 from ..extensions.largest import Largest, largest
 from ..formats.plans import dropped, plan
 from ..formats.plans.allocation import Roster, write_allocation
+from ..formats.raw_side import RawSide
 from ..lattice.poset import Poset, rotation_poset
 from ..market.instance import Instance, Pair
 from ..market.matching import Matching, blocking_pairs
@@ -178,9 +179,17 @@ def save_allocation(
     if args.allocation is None:
         return
     with progress("Writing the allocation"):
-        left, right = (Roster(table.heading, table.details, table.lists) for table in given.tables)
+        left, right = (_roster(table, args.priority) for table in given.tables)
         write_allocation(matching, args.allocation, before, (left, right))
     if args.output is None:
         outcome.lines.append("")
     outcome.data["allocation"] = args.allocation
     outcome.lines.append(f"Wrote the allocation to {args.allocation}, to print or send out.")
+
+
+def _roster(table: RawSide, priority: str | None) -> Roster:
+    """A side's own columns, without that of --priority: grades and the like are not for sending out."""
+    order = (priority or "").strip().casefold()
+    ranked_by = {order, order.rpartition(":")[0].strip()}  # with or without a direction, as in "score:high"
+    details = {title: cells for title, cells in table.details.items() if title.casefold() not in ranked_by}
+    return Roster(table.heading, details, table.lists)

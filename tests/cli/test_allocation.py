@@ -67,6 +67,17 @@ def test_the_workbook_prints_one_page_wide_and_computes_nothing(run):
         assert "f" not in {cell.data_type for row in sheet for cell in row}
 
 
+def test_the_column_of_priority_is_not_sent_out(run):
+    form = "Student,E-mail,Grade,Choice 1\nAna,ana@example.org,3.1,Soil\nBen,ben@example.org,3.5,Soil\n"
+    Path("form.csv").write_text(form, encoding="utf-8")
+    run("solve form.csv --priority grade:high --right-capacity 1 --allocation out.xlsx")
+    assert sheets("out.xlsx")["Allocation"] == [
+        ["Student", "E-mail", "Place", "Choice received"],
+        ["Ana", "ana@example.org", "not placed"],
+        ["Ben", "ben@example.org", "Soil", 1],
+    ]
+
+
 def test_who_moves_after_a_withdrawal(run):
     run(f"solve {FILES} -o plan.csv")
     for name in "out.xlsx", "out.csv":
