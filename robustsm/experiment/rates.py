@@ -5,6 +5,7 @@ which should be near 1.
 """
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from .. import generate
 from ..lattice.poset import Poset, rotation_poset
@@ -19,7 +20,7 @@ from ..solvers.search import Search
 from ..supermatch.costs import critical
 
 MOST_WORK = 0.2  # for one strategy on one market
-MARKETS = {
+MARKETS: dict[str, Callable[[], Any]] = {
     "blurred": lambda: generate.blurred(400, 1, 0.02),
     "noisy": lambda: generate.noisy(128, 1, 400),
     "doubled": lambda: generate.doubled(200, 1, 3),

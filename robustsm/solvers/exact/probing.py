@@ -16,8 +16,9 @@ from ...supermatch.costs import Window, whole
 from ...supermatch.repair import distances
 from ..search import Search
 from . import work
-from .repair_limit import Demands, Repairs
+from .repair_limit import Repairs
 
+BLOCK = 128  # sources in one step, so that a time limit is kept on a very large poset
 DIVE = 10  # the most steps of a dive: one that succeeds seldom needs more
 
 
@@ -102,15 +103,14 @@ class Probing:
             must_go_down = room_up < 0
             if (must_go_up & must_go_down).any():
                 return None
-            upward = _new_demands(up, window, producers[must_go_up], room_up[must_go_up], tried_up)
-            downward = _new_demands(down, window, eliminators[must_go_down], room_down[must_go_down], tried_down)
-            listed = sum(len(demands.near) + len(demands.far) for demands in (upward, downward))
+            leave = yield from _newly_far(up, window, producers[must_go_up], room_up[must_go_up], tried_up)
+            join = yield from _newly_far(down, window, eliminators[must_go_down], room_down[must_go_down], tried_down)
             lost = (d - room_up).sum() + (d - room_down).sum()
-            yield work.of_probe(len(self.poset.hasse), listed, lost)
-            if len(upward.far) == 0 and len(downward.far) == 0:
+            yield work.of_probe(len(self.poset.hasse), int(lost))
+            if len(leave) == 0 and len(join) == 0:
                 return window
-            low = low | down.order.closure(downward.far)
-            high = high & ~up.order.closure(upward.far)
+            low = low | down.order.closure(join)
+            high = high & ~up.order.closure(leave)
         return None
 
     def _held_at_an_end(self, window: Window) -> Array:
@@ -121,9 +121,17 @@ class Probing:
         return self.pairs[produced > eliminated]
 
 
-def _new_demands(side: Repairs, window: Window, sources: Array, room: Array, tried: Array) -> Demands:
-    """The demands of those sources whose room has shrunk since they were `tried`, which is brought up to date."""
+def _newly_far(
+    side: Repairs, window: Window, sources: Array, room: Array, tried: Array
+) -> Generator[float, None, Array]:
+    """The first far rotations of the sources whose room has shrunk since they were `tried`, which is updated."""
     shrunk = room < tried[sources]
     tried[sources[shrunk]] = room[shrunk]
     sources = np.unique(sources[shrunk])
-    return side.demands(window, sources, tried[sources])
+    far = [sources[:0]]
+    for first in range(0, len(sources), BLOCK):
+        block = sources[first : first + BLOCK]
+        demands = side.demands(window, block, tried[block])
+        far.append(demands.far)
+        yield work.of_demands(len(demands.near) + len(demands.far))
+    return np.concatenate(far)

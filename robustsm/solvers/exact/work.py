@@ -43,9 +43,14 @@ def of_listing(arcs: int, stable_pairs: int) -> float:
     return 2e-4 + 4e-8 * (arcs + stable_pairs)
 
 
-def of_probe(arcs: int, terms: int, lost: int) -> float:
-    """One pass of probing: sweeps over the arcs, the near and far rotations listed, and the lost pairs counted."""
-    return 1.7e-4 + 1e-8 * arcs + 2e-7 * terms + 5e-9 * lost
+def of_probe(arcs: int, lost: int) -> float:
+    """One pass of probing without its demands: sweeps over the arcs, and the lost pairs counted."""
+    return 1.7e-4 + 1e-8 * arcs + 5e-9 * lost
+
+
+def of_demands(terms: int) -> float:
+    """Listing so many near and far rotations."""
+    return 2e-7 * terms
 
 
 def of_model(arcs: int, sources: int, terms: float) -> float:
