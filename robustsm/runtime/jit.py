@@ -108,6 +108,7 @@ class Kernel:
         _dispatchers.add(self.dispatcher)
         self._cache = attach_cache(self.dispatcher)
         self._parameters = function.__code__.co_argcount
+        self._takes_views = "_nrt" in options  # a lean kernel does little with its arrays but index them
         self._compiled = False
         self._seconds_interpreted = 0.0
 
@@ -121,9 +122,13 @@ class Kernel:
         if self._compiled:
             return self.dispatcher(*arguments)
         if self._python_is_quicker(arguments):
+            if self._takes_views:
+                with suppress(TypeError, AttributeError, ValueError, NotImplementedError, ArithmeticError):
+                    return self._interpreted(arguments, _viewed(arguments))
+                self._takes_views = False
             # Python keeps a sum of two int16 an int16, where Numba widens it. An overflow leaves the call to Numba.
             with suppress(ArithmeticError):
-                return self._interpreted(arguments)
+                return self._interpreted(arguments, arguments)
         self._compile(arguments)
         return self.dispatcher(*arguments)
 
@@ -144,14 +149,17 @@ class Kernel:
         """A large kernel takes longer to compile, so this run goes on without. The next one then compiles it."""
         return max(PATIENCE, _bytecode(self.py_func, seen=set()) / BYTECODE_PER_SECOND)
 
-    def _interpreted(self, arguments: tuple[Any, ...]) -> Any:
-        """The result by Python. Like a compiled call, this is never left half done, not even by Ctrl-C."""
+    def _interpreted(self, arguments: tuple[Any, ...], passed: tuple[Any, ...]) -> Any:
+        """The result by Python, which is `passed` the arguments or views of them.
+
+        Like a compiled call, this is never left half done, not even by Ctrl-C.
+        """
         backups = [(array, array.copy()) for array in _arrays(arguments) if array.flags.writeable]
         started = time.thread_time()
         try:
             _thread.interpreting = True
             with STOPWATCH.paused(), np.errstate(all="raise", under="ignore"):
-                return _unboxed(self.py_func(*arguments))
+                return _unboxed(self.py_func(*passed))
         except BaseException:
             for array, backup in backups:
                 array[...] = backup
@@ -205,12 +213,23 @@ def _arrays(value: object) -> Iterator[Array]:
             yield from _arrays(part)
 
 
+def _viewed(value: Any) -> Any:
+    """With memory views for arrays. They yield Python's own numbers, which makes a search nearly twice as fast."""
+    if hasattr(value, "_make"):  # a named tuple
+        return value._make(map(_viewed, value))
+    if isinstance(value, tuple):
+        return tuple(map(_viewed, value))
+    return value.data if isinstance(value, np.ndarray) else value
+
+
 def _unboxed(value: Any) -> Any:
     """With Python's numbers for NumPy's, as compiled code returns them."""
     if hasattr(value, "_make"):  # a named tuple
         return value._make(map(_unboxed, value))
     if isinstance(value, tuple | list):
         return type(value)(map(_unboxed, value))
+    if isinstance(value, memoryview):
+        return np.asarray(value)
     return value.item() if isinstance(value, np.generic) else value
 
 

@@ -98,6 +98,11 @@ def test_interpreted_kernels_give_the_answers_of_compiled_ones(root, tmp_path, c
         path = tmp_path / f"wide{seed}.json"
         write(family("trades", n=100, seed=seed, rotations=100, size=3), path)
         lines.append(["solve", str(path), "--json"])
+    for seed in range(2):  # ties, for the lean kernels
+        path = tmp_path / f"tied{seed}.json"
+        arguments = {"residents": 20, "hospitals": 6, "seats": 20, "left_ties": 0.4, "right_ties": 0.4}
+        write(family("tied", seed=seed, **arguments), path, ties=True)
+        lines += [["largest", str(path), "--json"], ["stress", str(path), "--json"]]
     first = python(tmp_path / "cache", "-c", FIRST_RUNS, json.dumps(lines))
     assert [main(line) for line in lines] == [0] * len(lines)
     assert (first.stdout, first.stderr) == tuple(capsys.readouterr())
@@ -126,6 +131,16 @@ def test_a_long_run_as_python_makes_the_next_run_compile(new_install, monkeypatc
     first, second = jit.Kernel(double), jit.Kernel(double)
     assert [first(21), first(21)] == [42, 42] and not first.dispatcher.signatures
     assert second(21) == 42 and second.dispatcher.signatures
+
+
+def test_a_lean_kernel_that_needs_more_than_views_gets_arrays(new_install):
+    def count_and_sum(calls, values):
+        calls[0] += 1
+        return values.sum()
+
+    calls = np.zeros(1, int)
+    assert jit.lean_kernel(count_and_sum)(calls, np.arange(4)) == 6 and calls[0] == 1
+    assert not compiled(new_install)
 
 
 def test_a_lean_kernel_takes_keywords_too(new_install):
