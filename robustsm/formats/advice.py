@@ -76,10 +76,14 @@ class _Trials:
         try:
             sides = self.attempt(options)
         except Question as question:
-            return self._continued(answers, options, question) if len(answers) < _MAX_QUESTIONS else []
+            return self._continued(answers, options, question.answers)
         except InputError as error:
             self.faults.append(str(error))
             return []
+        own_layout, rivals = sides[0].rivals[:1], sides[0].rivals[1:]
+        rival_ways = self._continued(answers, options, rivals)
+        if rival_ways:
+            return self._continued(answers, options, own_layout) + rival_ways
         changes_layout = any(answer.name in ("format", "name_column") for answer in answers)
         return [_Way(answers, self._simplest(options, sides), sides[0].summary if changes_layout else "")]
 
@@ -94,9 +98,12 @@ class _Trials:
                         options = shorter
         return options
 
-    def _continued(self, answers: tuple[Answer, ...], options: Options, question: Question) -> list[_Way]:
+    def _continued(self, answers: tuple[Answer, ...], options: Options, further: list[Answer]) -> list[_Way]:
+        """The ways that go on from these answers with one of the `further` ones."""
         ways: list[_Way] = []
-        for answer in question.answers:
+        if len(answers) == _MAX_QUESTIONS:
+            return ways
+        for answer in further:
             trial = options.trial(answer)
             if len(ways) <= _MAX_ENDINGS and not _goes_back(answers, answer, options, trial):
                 ways += self._ways((*answers, answer), trial)

@@ -1,6 +1,7 @@
 """Files that describe another problem than a two-sided market with capacities, and how to say so."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 from ..errors import InputError
 from .cells import titles
@@ -71,10 +72,11 @@ def _limits_error(label: str, title: str, other: str) -> InputError:
 def choose_each_other(side: RawSide) -> bool:
     """Whether the people of a lone side mostly list each other, and never themselves."""
     names = Names(side.lists)
-    mentioned = sorted(side.mentions(), key=str)[:_SAMPLE]
+    first_lists = dict(islice(side.lists.items(), _SAMPLE))
+    mentioned = list(RawSide("", lists=first_lists).mentions())
     if sum(name in names for name in mentioned) <= len(mentioned) / 2:
         return False
-    if are_numbers(mentioned) and len(side.lists) <= _TOO_FEW_TO_TELL:  # both sides may count from 1
+    if are_numbers(list(first_lists)) and len(side.lists) <= _TOO_FEW_TO_TELL:  # both sides may count from 1
         return False
     for name, row in side.lists.items():
         if str(name) in map(str, flat(names.split(row) if isinstance(row, str) else row)):

@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from ..display import cell, count
 from ..errors import InputError, suggestion
+from ..market.many_names import indexed
 from ..market.side import MAX_CAPACITY
 from .cells import titles
 from .cells.names import Name, Names, flat, is_blank, loose, names_on, number
@@ -139,13 +141,15 @@ class RawSide:
     def mentions(self) -> set[Name]:
         """Every name on these lists."""
         names: set[Name] = {*names_on([row for row in self.lists.values() if isinstance(row, str)])}
-        for row in self.lists.values():
-            if not isinstance(row, str):
-                names.update(flat(row))
+        names.update(flat(chain.from_iterable(row for row in self.lists.values() if not isinstance(row, str))))
         return names
 
     def resolve(self, other: "RawSide", notices: list[str]) -> None:
         """Make every entry of the lists a name of the other side."""
+        already = indexed(self.lists, list(other.lists))  # the quick way, for very many names that are all exact
+        if already is not None:
+            self.lists = already
+            return
         spelling = _Spelling(other)
         with at(lambda: f"{self.place(name)}: in the list of {name!r}"):
             for name, choices in self.lists.items():

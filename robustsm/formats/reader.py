@@ -258,8 +258,9 @@ def _rank_the_rest_last(side: RawSide, other: RawSide) -> None:
         raise InputError(
             f"{side.label}: with {option('unranked', 'last')}, the lists would pass {MAX_COMPLETED:,} entries"
         )
+    completed = {}
     for name, choices in side.lists.items():
         listed = set(flat(choices))
         rest = [member for member in other.lists if member not in listed]
-        if rest:
-            side.lists[name] = [*choices, rest if len(rest) > 1 else rest[0]]
+        completed[name] = [*choices, rest] if len(rest) > 1 else choices + rest
+    side.lists = completed

@@ -89,7 +89,7 @@ def pieces(text: str, spaces: bool = False) -> list[str]:
     return _unquoted((_WORD if spaces else _PIECE).findall(text))
 
 
-def _unquoted(parts: list[str]) -> list[str]:
+def _unquoted(parts: Iterable[str]) -> list[str]:
     return list(filter(None, (part.strip(" '\"") for part in parts)))
 
 
@@ -104,9 +104,10 @@ def names_on(lines: list[str]) -> set[str]:
     """
     if not any(re.search(f"[{SEPARATORS}]", line) for line in lines):
         return {name for line in lines for name in pieces(line, spaces=True)}
-    if all(line.endswith(";") for line in lines if line):  # Microsoft Forms, whose names may hold any other mark
+    as_microsoft_forms = all(line.endswith(";") and "=" not in line for line in lines if line)
+    if as_microsoft_forms:  # whose names may hold any other mark
         return {name.strip() for line in lines for name in line.split(";")} - {""}
-    found = {name for line in lines for name in _unquoted(_PIECE_WITH_BRACKETS.findall(line))}
+    found = set(_unquoted(set(chain.from_iterable(map(_PIECE_WITH_BRACKETS.findall, lines)))))
     names = set()
     for name in found:
         parts = pieces(name)
@@ -120,9 +121,10 @@ def hold_lists(cells: Iterable[str]) -> bool:
     >>> hold_lists(["North, South", "South"]), hold_lists(["Reed, Ana", "Stone, Ana"])
     (True, False)
     """
-    parted = [[part.strip() for part in re.split(f"[{SEPARATORS}]", cell)] for cell in cells]
-    firsts = {parts[0] for parts in parted if parts[0] and not parts[0].isdecimal()}
-    return any(not firsts.isdisjoint(parts[1:]) for parts in parted)
+    parted = [list(filter(None, map(str.strip, re.split(f"[{SEPARATORS}]", cell)))) for cell in cells]
+    firsts = {parts[0] for parts in parted if parts}
+    reordered = [not firsts.isdisjoint(parts[1:]) for parts in parted if len(parts) > 1]
+    return sum(reordered) > len(reordered) / 4  # a few given names are also family names
 
 
 def flat(choices: Iterable[Any]) -> Iterator[Any]:

@@ -1,6 +1,7 @@
 """The columns of a table that may hold its people's names. The other side's lists decide among them."""
 
 from ..cells import titles
+from ..cells.names import hold_lists
 from .table import LEADING_COLUMNS, Table
 
 _MOST_CANDIDATES = 8
@@ -45,12 +46,14 @@ def known_to_other_side(table: Table) -> int:
 
 
 def _holds_preferences(table: Table, j: int) -> bool:
-    """Whether a column's title is that of choices, of capacities, or of a matrix's values."""
+    """Whether a column has choices, capacities or a matrix's values, by its title or by the lists in its cells."""
     title = table.title(j)
     if j in table.places or j == table.capacity_column or title.endswith("]") or titles.is_list(title):
         return True
     if j == 0:  # a matrix's corner may say anything
         return False
+    if table.unchecked and not titles.is_personal(title) and hold_lists(table.cells[j]):
+        return True
     return titles.series(title).number is not None or (title in table.seen.names and table.numeric(j))
 
 

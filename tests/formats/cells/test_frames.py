@@ -121,3 +121,18 @@ def test_plots_find_a_font_or_say_so_once(tmp_path):
         if style._family("\U00016f00") is None:  # unless a font for Miao is installed
             style.write(figure, tmp_path / "a.png")
             assert len(caught) == 1 and "install" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("group", [list, tuple, set, np.array])
+def test_a_tie_may_be_any_group(group):
+    left = pd.DataFrame({"name": ["r1"], "preferences": [[group(["North", "South"]), "East"]]})
+    market = rsm.read(left, priority="order")
+    tie, last = market.preferences(ties=True)[0]["r1"]
+    assert (sorted(tie), last) == (["North", "South"], "East")
+
+
+def test_polars_is_refused_by_name():
+    frame = type("DataFrame", (), {"__module__": "polars.dataframe.frame"})()
+    for call in rsm.read, rsm.Instance:
+        with pytest.raises(rsm.InputError, match=r"Polars DataFrame .*to_pandas"):
+            call(frame, frame)

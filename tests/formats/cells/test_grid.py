@@ -3,6 +3,7 @@
 import codecs
 import io
 import zipfile
+from datetime import datetime, time
 
 import openpyxl
 import pytest
@@ -138,3 +139,37 @@ def test_hostile_workbooks(save, refusal, old, new, cause):
 def test_a_wrong_stated_range_hides_nothing(save):
     data = edited(save("book.xlsx", {"S": ROWS}), b'ref="A1:B2"', b'ref="A1:A1"')
     assert read_grids(save("a.xlsx", data))[0].rows == ROWS
+
+
+def repacked(path, change):
+    """A workbook with each part's name and content passed through `change`."""
+    result = io.BytesIO()
+    with zipfile.ZipFile(path) as before, zipfile.ZipFile(result, "w") as after:
+        for name in before.namelist():
+            after.writestr(change(name.encode()).decode(), change(before.read(name)))
+    return result.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (b"</fills>", b"<fill/></fills>"),
+        (b'<family val="2"', b'<family val="34"'),
+        (b"</sheets>", b'</sheets><definedNames><definedName name="_xlnm.Print_Titles" localSheetId="0">#REF!'
+                       b"</definedName></definedNames>"),
+        (b"workbook.xml", b"book2.xml"),
+        (b"</sheetData>", b'</sheetData><pageSetup orientation="sideways"/>'),
+    ],
+    ids=["empty fill", "font family", "print titles", "main part", "page setup"],
+)  # fmt: skip
+def test_faults_outside_the_cells_do_no_harm(save, old, new):
+    book = save("book.xlsx", {"S": ROWS})
+    data = repacked(book, lambda content: content.replace(old, new))
+    assert new in data
+    assert read_grids(save("a.xlsx", data))[0].rows == ROWS
+
+
+def test_times_and_truth_values_in_a_workbook(save):
+    row = [datetime(2026, 2, 3, 9, 5), time(9, 5), True, 1e20, -3]
+    expected = ["2026-02-03 09:05:00", "09:05:00", "TRUE", "1" + "0" * 20, "-3"]
+    assert read_grids(save("a.xlsx", {"S": [row]}))[0].rows == [expected]

@@ -133,7 +133,7 @@ def _check_format(best: Pairing, label: str, options: Options) -> None:
 
 def _rivals(best: Layout, offers: list[Layout]) -> list[Answer]:
     """If a lone table's layout is not evident and others are: how to ask for each, its own first."""
-    if best.evident:
+    if best.evident or best.table.format == best.name:
         return []
     others = [reading for reading in offers if reading.name != best.name and reading.evident and reading.fit(None)]
     return list(dict.fromkeys(_request((reading,)) for reading in [best, *others])) if others else []

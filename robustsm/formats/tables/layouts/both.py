@@ -95,8 +95,17 @@ def _one_below_the_other(table: Table, key: int) -> Iterator[_Cut]:
     grid = table.grid
     first = grid.only(range(start))
     rest = list(range(start, len(grid.rows)))
+    if _list_each_other(grid.only(rest), first, key):
+        return
     has_own_header = bool(Table(grid.only(rest), Seen(first), table.options, None).header)
     yield _Cut(first, grid.only(rest if has_own_header else _header_row(table) + rest), key)
+
+
+def _list_each_other(grid: Grid, other: Grid, key: int) -> bool:
+    """Whether most rows name somebody who is among them and not in the other half, as roommates do."""
+    own, others = ({row[key] for row in half.rows if key < len(row)} for half in (grid, other))
+    only_own = {name for name in own - others if name and not is_number(name)}
+    return sum(not only_own.isdisjoint(row[key + 1 :]) for row in grid.rows) > len(grid.rows) / 2
 
 
 def _second_start(table: Table, key: int) -> int | None:

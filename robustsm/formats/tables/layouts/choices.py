@@ -125,8 +125,9 @@ class Choices(Layout):
         self._tell(side, columns, spare, known)
         if side.override and not others:
             self._refuse_grid_of_words(columns)
-        plural_title = "s" in table.title(columns[0])
-        if in_one_cell and (others or plural_title or known.exact):
+        # With no other side, a single choice with spaces in its name could pass for a list.
+        like_lists = "s" in table.title(columns[0]) or ";" in "".join(table.cells[columns[0]])
+        if in_one_cell and (others or like_lists or known.exact):
             for name, cell in zip(side.lists, table.column(columns[0])):
                 side.lists[name] = cell or []
         else:

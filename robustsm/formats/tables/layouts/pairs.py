@@ -41,6 +41,7 @@ class _CodedColumns(dict[int, _Coded]):
 
     def __init__(self, table: Table) -> None:
         self.table = table
+        self._combinations: dict[frozenset[int], int] = {}
 
     def __missing__(self, j: int) -> _Coded:
         cells = tidy(self.table.column(j))
@@ -50,7 +51,10 @@ class _CodedColumns(dict[int, _Coded]):
 
     def combinations(self, first: int, second: int) -> int:
         """How many distinct pairs of cells two columns have."""
-        return len(np.unique(self[first].codes * len(self.table.rows) + self[second].codes))
+        columns = frozenset([first, second])
+        if columns not in self._combinations:
+            self._combinations[columns] = len(np.unique(self[first].codes * len(self.table.rows) + self[second].codes))
+        return self._combinations[columns]
 
     def describes(self, j: int, people: int) -> bool:
         """Whether column `j` has one cell for each person of the column `people`."""
