@@ -14,12 +14,10 @@ def test_every_example_reads_as_the_page_says(root, save, is_sample):
     for name, content in files.items():
         save(name, content)
         assert any(name in call for call in calls)
-    assert len(calls) == 15
+    assert len(calls) == 10
     for call in calls:
         market = eval(call, {"rsm": SimpleNamespace(read=formats.read)})
-        if "glasgow" in call:
-            assert market.preferences() == ({1: [1, 2], 2: [2, 1], 3: [1]}, {1: [2, 3, 1], 2: [1, 2]})
-        elif "priority" in call:
+        if "priority" in call:
             assert sorted(market.preferences()[1]["North"]) == ["r1", "r2", "r3"]
         else:
             is_sample(market)

@@ -1,9 +1,8 @@
 import csv
 import json
 
-from robustsm.formats.plans.plan import read_matching, write_plan
-
 import robustsm as rsm
+from robustsm.formats.plans.plan import read_matching, write_plan
 
 market = rsm.Instance({"r1;=4+4;": ["North"]}, {"North": ["r1;=4+4;"]})
 write_plan(rsm.solve(market).report, "plan.csv")
