@@ -20,6 +20,7 @@ from ..runtime.jit import Array
 from .walk import Walk
 
 PATIENCE = 10  # steps without a gain, per acceptable pair, after which the walk gives up
+MOST_PATIENCE = 100_000  # steps, however large the market
 GRACE = 0.3  # seconds beyond the limit that the last count may take
 
 
@@ -216,8 +217,9 @@ class _Search:
         if remaining < math.inf:
             self.reserve = remaining - clock.remaining()
             clock.deadline -= self.reserve
+        patience = min(PATIENCE * walk.board.pairs, MOST_PATIENCE)
         stale = 0
-        while stale < PATIENCE * walk.board.pairs and walk.has_hope():
+        while stale < patience and walk.has_hope():
             walk.step()
             stale += 1
             if len(walk.fragile) < len(self.best.fragile):

@@ -17,6 +17,8 @@ from . import placing, weak_stability
 from .board import board_of
 
 PATIENCE = 20  # rounds of the heuristic without a gain, before CP-SAT joins it
+MODEST = 1_000  # acceptable pairs, up to which CP-SAT is usually done before the heuristic could be compiled
+HEAD_START = 200  # looks at the clock, 10 ms apart, for which it then searches alone
 FREE_SLICES = 5  # of the first round; so a market of about a thousand people gets one whatever the time limit
 
 
@@ -125,6 +127,7 @@ class _Search:
         self.exact = weak_stability.Best(bound=_most_pairs(market) if market.tied else self.drawn)
         self.rounds = placing.rounds(market, seed, self._check_within_round)
         self.slices = 0
+        self.head_start = HEAD_START if len(market.left.choices) <= MODEST else 0
 
     def run(self) -> None:
         too_large = len(self.market.left.choices) > weak_stability.LARGE
@@ -149,8 +152,15 @@ class _Search:
         start = self.found
         model = weak_stability.Model(board_of(start), self._check)
         model.maximise(np.ones(len(self.market.left.choices), int))
-        if model.solve(self.exact, weak_stability.FULL, self._one_round, seed=self.seed):
+        if model.solve(self.exact, weak_stability.FULL, self._while_solving, seed=self.seed):
             self.found = start  # a run that finishes must not depend on its timing
+
+    def _while_solving(self) -> None:
+        if self.head_start > 0:
+            self.head_start -= 1
+            self._check()
+        else:
+            self._one_round()
 
     def _one_round(self) -> None:
         self.found = max(self.found, next(self.rounds), key=len)
