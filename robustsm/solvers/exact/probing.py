@@ -18,7 +18,7 @@ from ..search import Search
 from . import work
 from .repair_limit import Repairs
 
-BLOCK = 128  # sources in one step, so that a time limit is kept on a very large poset
+STEP = 2**22  # the most sources times rotations in one step, so that a time limit is kept on a very large poset
 DIVE = 10  # the most steps of a dive: one that succeeds seldom needs more
 
 
@@ -129,8 +129,9 @@ def _newly_far(
     tried[sources[shrunk]] = room[shrunk]
     sources = np.unique(sources[shrunk])
     far = [sources[:0]]
-    for first in range(0, len(sources), BLOCK):
-        block = sources[first : first + BLOCK]
+    at_once = 1 + STEP // side.order.size
+    for first in range(0, len(sources), at_once):
+        block = sources[first : first + at_once]
         demands = side.demands(window, block, tried[block])
         far.append(demands.far)
         yield work.of_demands(len(demands.near) + len(demands.far))

@@ -20,14 +20,15 @@ from .sparse_model import Sparse
 from .tree import Tree
 from .turns import Strategy, play
 
-# Amounts of work. A round is a quarter as long as all before it, within the first two.
+# Amounts of work. A round is a quarter as long as all before it, but not below the first or above the second.
 SHORTEST_ROUND = 0.002
 LONGEST_ROUND = 0.25
 ALONE = 0.06  # until then one strategy works at a time, since threads would cost more than they save
 
 # Weights before any gain. One that closes half of the gap adds 0.5 to its own.
 HIGH_TRUST = 1.0  # for strategies whose gains come all at once, at the end
-TRUST = 0.25
+TREE_TRUST = 0.5  # above annealing's, so that the tree keeps a core while nothing gains
+ANNEALING_TRUST = 0.25
 LOW_TRUST = 0.05  # for those that mostly fill a core which would be idle
 
 FIRST_OPEN = 32  # open boxes at which the first halving gives up, and leaves the poset to probing
@@ -56,7 +57,7 @@ class Schedule:
         self.guesses: list[Array] = []  # the same, until the round is over
         self.done = 0.0
         self.prober = Strategy(search, partial(_probing, self.probing), HIGH_TRUST)
-        self.annealer = Strategy(search, partial(annealing, pairs=self.pairs, hints=self.hints), TRUST)
+        self.annealer = Strategy(search, partial(annealing, pairs=self.pairs, hints=self.hints), ANNEALING_TRUST)
         self.annealer.spent = ALONE  # so that it does not hold up an easy market
         self.strategies = [
             Strategy(search, partial(_first_halving, self.probing), HIGH_TRUST),
@@ -71,7 +72,8 @@ class Schedule:
         due = min(waiting, key=lambda strategy: strategy.due(usual))
         work = max(usual, due.next_step)
         fitting = [strategy for strategy in waiting if strategy is not due and strategy.next_step <= work]
-        beside = max(fitting, key=Strategy.weight) if fitting and self.done + work > ALONE else None
+        in_company = self.done + work > ALONE
+        beside = max(fitting, key=Strategy.weight, default=None) if in_company else None
         chosen = [strategy for strategy in waiting if strategy in (due, beside)]
         play(self.search, chosen, work, threads)
         self.done += work
@@ -84,12 +86,13 @@ class Schedule:
     def after_probing(self) -> list[Strategy]:
         """The strategies from then on. Of two in a round, the earlier can end it without waiting for the other."""
         search = self.search
-        self.annealer.spent = self.annealer.gained = 0  # its first gains were easy, and all start level
+        self.annealer.gained = 0  # its first gains were easy
+        self.annealer.spent = 0  # all start level
         # The sparse model reasons as probing does, so it is trusted more the nearer probing came to a proof.
         nearness = search.bound / (search.b - search.bound)
         return [
             Strategy(search, Sparse(self.probing).attempts, HIGH_TRUST + nearness),
-            Strategy(search, partial(_tree, self.probing, self.guesses), 2 * TRUST),
+            Strategy(search, partial(_tree, self.probing, self.guesses), TREE_TRUST),
             Strategy(search, partial(_halving, self.probing), LOW_TRUST),
             self.annealer,
             Strategy(search, partial(annealing, pairs=self.pairs, stream=1), LOW_TRUST),
