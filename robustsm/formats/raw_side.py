@@ -9,7 +9,7 @@ from typing import Any
 
 from ..display import cell, count
 from ..errors import InputError, suggestion
-from ..market.many_names import indexed
+from ..market.many_names import looked_up
 from ..market.side import MAX_CAPACITY
 from .cells import titles
 from .cells.names import Name, Names, flat, is_blank, loose, names_on, number
@@ -146,9 +146,9 @@ class RawSide:
 
     def resolve(self, other: "RawSide", notices: list[str]) -> None:
         """Make every entry of the lists a name of the other side."""
-        already = indexed(self.lists, list(other.lists))  # the quick way, for very many names that are all exact
-        if already is not None:
-            self.lists = already
+        rows = self.lists.values()
+        all_exact = set(map(type, rows)) == {list} and looked_up(rows, list(other.lists)) is not None
+        if all_exact:  # a quick test, which is made only for very many names
             return
         spelling = _Spelling(other)
         with at(lambda: f"{self.place(name)}: in the list of {name!r}"):
