@@ -3,6 +3,7 @@
 Run it with ``python -m robustsm.experiment.ties_benchmark``. It takes about a minute.
 """
 
+import math
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -17,9 +18,11 @@ from ..extensions.board import empty_board
 from ..extensions.hardening import harden
 from ..extensions.largest import largest
 from ..extensions.stress import LOSES, MENDED, stress
+from ..extensions.weak_stability import FULL
 from ..lattice.rotations import deferred_acceptance
 from ..market.instance import Instance
 from ..runtime.jit import compiled_only
+from ..solvers.sat import seeded
 
 # The arguments of `generate.tied`, but for the seed.
 COUPLES = {"residents": 1000, "hospitals": 1000, "seats": 1000, "left_ties": 0.3, "right_ties": 0.3}
@@ -40,10 +43,10 @@ def market_of(family: dict[str, Any], seed: int) -> Instance:
 
 
 def textbook(market: Instance, time_limit: float) -> tuple[int, int]:
-    """The size and the bound that the usual integer model reaches, on CP-SAT's defaults with two workers.
+    """The size and the bound that the usual integer model reaches, with the settings of CP-SAT that `largest` uses.
 
     For each pair, the left member has a partner at least as good, or the right member is full of such partners.
-    Left members have one seat. `largest` has two threads as well, and building the model counts for both.
+    Left members have one seat. Building the model counts against the limit, as it does for `largest`.
     """
     from ortools.sat.python import cp_model
 
@@ -64,8 +67,7 @@ def textbook(market: Instance, time_limit: float) -> tuple[int, int]:
         model.add(seats * (1 - at_least_as_good(pair)) <= at_least_as_good(board.twin[pair]))
     model.maximize(cp_model.LinearExpr.sum(pairs))
 
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers = 2
+    solver = seeded(0, FULL, math.inf, None)
     solver.parameters.max_time_in_seconds = max(0.0, time_limit - (time.perf_counter() - started))
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return 0, len(market.left)
