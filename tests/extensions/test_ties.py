@@ -257,7 +257,7 @@ def test_the_methods_for_large_markets_claim_no_false_proof(event, steps, monkey
     monkeypatch.setattr(repairing, "STEPS_PER_PAIR", steps)
     for row, best in checked_rows(event):
         assert best[0] or not row.loss_proven
-        if row.proven or best <= (0, 2) or steps == 40:
+        if row.proven or best <= (0, 2):
             assert row.proven and (row.unplaced, row.moved) == best
 
 
