@@ -17,6 +17,7 @@ from typing import Any
 import numba
 
 DIGEST_BYTES = 8
+PACKAGE = Path(__file__).parent.parent
 
 
 class CodeCache:
@@ -31,7 +32,7 @@ class CodeCache:
         self.folder = folder
         self.dumps = dumps
         self.kernel = f"{source.stem}.{function.__name__}.{sys.implementation.cache_tag}"
-        self.current = f"{self.kernel}.{_stamp(source.parent)}"
+        self.current = f"{self.kernel}.{_stamp(source)}"
 
     def is_used(self) -> bool:
         """Whether a run has compiled the kernel, or asked for that."""
@@ -85,11 +86,19 @@ def attach_cache(dispatcher: Any) -> CodeCache | None:
     return ours
 
 
+def _stamp(own_file: Path) -> str:
+    """A checksum of all that a kernel may be compiled from. Its own file can lie outside the package."""
+    return _digest(numba.__version__.encode() + _package_digest(PACKAGE) + _source(own_file)).hex()
+
+
 @cache
-def _stamp(folder: Path) -> str:
-    """A checksum of all that a kernel in this folder is compiled from."""
-    source = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return _digest(numba.__version__.encode() + source).hex()
+def _package_digest(package: Path) -> bytes:
+    return _digest(b"".join(map(_source, sorted(package.rglob("*.py")))))
+
+
+def _source(path: Path) -> bytes:
+    """A notebook's cell has no file, and an editor's lock may be a link that leads nowhere."""
+    return path.read_bytes() if path.is_file() else b""
 
 
 def _digest(data: bytes) -> bytes:

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from markets import case, family
 
+import robustsm
 from robustsm import write
 from robustsm.cli import main
 from robustsm.runtime import clock, code_cache, jit
@@ -186,6 +187,25 @@ def test_a_damaged_cache_is_a_miss(new_install, damage):
     second, third = jit.Kernel(double), jit.Kernel(double)
     assert second(21) == 42 and not second.dispatcher.stats.cache_hits
     assert third(21) == 42 and bool(third.dispatcher.stats.cache_hits) == (damage != "a folder")
+
+
+def test_a_change_anywhere_in_the_package_outdates_compiled_code(new_install, monkeypatch):
+    assert Path(robustsm.__file__).parent == code_cache.PACKAGE
+    far_away = new_install / "package" / "extensions" / "deeper" / "board.py"
+    far_away.parent.mkdir(parents=True)
+    monkeypatch.setattr(code_cache, "PACKAGE", new_install / "package")
+    jit.compiled_only()
+
+    def reuses_code_with(source):
+        far_away.write_text(source, encoding="utf-8")
+        code_cache._package_digest.cache_clear()  # as in a new process
+        doubled = jit.Kernel(double)
+        assert doubled(21) == 42
+        return bool(doubled.dispatcher.stats.cache_hits)
+
+    sources = ["FIELDS = 'to', 'twin'", "FIELDS = 'to', 'twin'", "FIELDS = 'twin', 'to'"]
+    assert list(map(reuses_code_with, sources)) == [False, True, False]
+    assert len(compiled(new_install)) == 1
 
 
 def test_kernels_run_without_numbas_private_parts(new_install, monkeypatch):
