@@ -26,6 +26,7 @@ myst_dmath_double_inline = True
 myst_heading_anchors = 4
 myst_update_mathjax = False
 
+smartquotes = False  # the docstrings quote strings of code
 default_role = "code"
 autodoc_default_options = {"members": True}
 autodoc_member_order = "bysource"

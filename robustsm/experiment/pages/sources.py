@@ -14,7 +14,15 @@ from ...errors import InputError
 Notebook = dict[str, Any]
 
 HOW_TOS = ["docs/check-the-paper.md", "docs/own-market.md", "docs/own-method.md"]
-MODULES = ["robustsm", "robustsm.generate", "robustsm.plot", "robustsm.paper", "robustsm.complexity"]
+# Each page of the API reference documents these names of a module, or all its public ones if none are given.
+REFERENCE = {
+    "robustsm": [],
+    "robustsm.solvers": ["local_search.ls", "genetic.ga", "cp.cp", "search.Search"],
+    "robustsm.generate": [],
+    "robustsm.plot": [],
+    "robustsm.paper": [],
+    "robustsm.complexity": [],
+}
 # A link to a file of one of these kinds leads to a page that lists it.
 LANGUAGES = {".py": "python", ".js": "javascript", ".json": "json", ".yaml": "yaml", ".yml": "yaml", ".cff": "yaml"}
 LANGUAGES |= {".toml": "toml", ".csv": "text", ".txt": "text", "": "text"}
@@ -62,7 +70,7 @@ class Sources:
             "How-tos": [self.add(path) for path in HOW_TOS if path in manual],
             "Notebooks": [self._numbered(self.add(path)) for path in self._find("notebooks/*.ipynb")],
             "Manual": [self.add(path) for path in manual if path not in HOW_TOS],
-            "API reference": [self._add_reference(module) for module in MODULES],
+            "API reference": [self._add_reference(module) for module in REFERENCE],
         }
         front_page = self._follow_links(_with_explorer(readme), "README.md")
         front_page += "".join(table_of_contents(part, pages) for part, pages in contents.items())
@@ -107,7 +115,13 @@ class Sources:
 
     def _add_reference(self, module: str) -> str:
         page = f"reference/{module}.rst"
-        self._write(page, f"{module}\n{'=' * len(module)}\n\n.. automodule:: {module}\n")
+        lines = [module, "=" * len(module), "", f".. automodule:: {module}"]
+        if REFERENCE[module]:
+            lines.append("   :no-members:")
+        for name in REFERENCE[module]:
+            kind = "class" if name.rpartition(".")[2].istitle() else "function"
+            lines += ["", f".. auto{kind}:: {module}.{name}"]
+        self._write(page, "\n".join(lines))
         return page
 
     def _follow_links(self, text: str, page: str) -> str:
