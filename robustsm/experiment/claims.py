@@ -17,7 +17,7 @@ from .comparisons import EQUAL_TIME, INCUMBENTS, POSET, STOP, Comparison, Experi
 from .models import OURS, PER_MAN
 from .scores import Estimate
 from .settings import REMEMBERING
-from .verdicts import Claim, Finding
+from .verdicts import FAILS, HOLDS, Claim, Finding
 
 TINY = 1e-9  # a tie is no lead
 MORE_MEMORY = 2  # with this factor between the sets, one limit could well pass all of set 1 and none of set 2
@@ -99,7 +99,7 @@ def _about_the_example() -> Iterator[Claim]:
         findings=[_exactly(report.b)],
         low=b,
         high=b,
-        reason="computed from Table 1",
+        reasons={HOLDS: "computed from Table 1"},
         spec=".0f",
     )
     yield Claim(
@@ -110,7 +110,7 @@ def _about_the_example() -> Iterator[Claim]:
         findings=[_exactly(_counterexamples(report.poset, report))],
         low=0,
         high=0,
-        reason="such a repair can be equally close; Theorem 2 still holds",
+        reasons={FAILS: "such a repair can be equally close; Theorem 2 still holds"},
         spec=".0f",
     )
 
@@ -134,7 +134,7 @@ def _about_cp(experiment: Experiment, thresholds: Thresholds) -> Iterator[Claim]
         paper="“almost always”",
         findings=_measured(experiment.comparisons(1, ["cp", "ls"]), lambda runs: runs.same_b("ls", "cp")),
         low=thresholds.nearly_always,
-        reason="these markets have few stable matchings",
+        reasons={HOLDS: "these markets have few stable matchings"},
         spec=".1%",
     )
     yield Claim(
@@ -145,7 +145,7 @@ def _about_cp(experiment: Experiment, thresholds: Thresholds) -> Iterator[Claim]
         findings=_measured(experiment.comparisons(1, ["cp"]), _unproven),
         low=0,
         high=1,
-        reason="measured on our model, as theirs is not printed",
+        reasons={HOLDS: "measured on our model, as theirs is not printed"},
         unseen_code=True,
         spec=".0f",
     )
@@ -168,7 +168,7 @@ def _about_ga(experiment: Experiment, thresholds: Thresholds) -> Iterator[Claim]
         paper="some",
         findings=_measured(experiment.comparisons(1, ["ga"]), _missed),
         low=1,
-        reason="a heuristic has no guarantee",
+        reasons={HOLDS: "a heuristic has no guarantee"},
         spec=".0f",
     )
 
@@ -192,7 +192,6 @@ def _about_memory(models: pd.DataFrame | None, set_2_from: int) -> Claim:
         paper="“out of memory”",
         findings=findings,
         low=MORE_MEMORY,
-        reason="their model and their memory are unknown",
         unseen_code=True,
         spec=".1f",
     )
@@ -208,7 +207,6 @@ def _about_ls(experiment: Experiment, thresholds: Thresholds) -> Iterator[Claim]
         paper=f"{curves['ls'].end - curves['ga'].end:+.3f}",
         findings=_measured(comparisons, lambda runs: runs.lead("ls", "ga")),
         low=TINY,
-        reason="LS searches more of the matchings",
         spec="+.3f",
     )
     quicker = _slower("6b", "Set 2: LS beats GA in time", experiment, thresholds, 2, "ga", "ls", [STOP])
@@ -217,8 +215,9 @@ def _about_ls(experiment: Experiment, thresholds: Thresholds) -> Iterator[Claim]
 
     cut_off = _ends_as_printed("6c", experiment, thresholds, 2, "ls")
     cut_off.unseen_code = True  # where a curve is cut off depends on the speed of their program
+    cut_off.reasons = {FAILS: "their LS was cut off by the time limit, and ours is too fast for that"}
     if REMEMBERING in set(experiment.runs.method):
-        cut_off.findings.insert(1, _on_the_fitted_clock(experiment))
+        cut_off.illustrations.append(_on_the_fitted_clock(experiment))
     yield cut_off
 
 
@@ -249,7 +248,6 @@ def _slower(
         paper=f"{ratio:.1f}".replace("inf", "∞"),
         findings=_measured(comparisons, lambda runs: runs.time_ratio(slow, fast, thresholds.good)),
         low=thresholds.much_longer,
-        reason="alike in every setting",
         unseen_code="cp" in (slow, fast),
     )
 
@@ -267,6 +265,5 @@ def _ends_as_printed(
         findings=_measured(comparisons, lambda runs: runs.final_score(method)),
         low=end - thresholds.near,
         high=end + thresholds.near,
-        reason="alike in every setting",
         spec=".3f",
     )

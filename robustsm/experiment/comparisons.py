@@ -13,7 +13,7 @@ from .scores import Estimate
 from .settings import REMEMBERING, STAGNATING, in_words, is_open_choice, without_presolve
 from .traces import INSTANCE, Traces
 
-STAGNATION = "a GA that stagnates (chosen to fit)"
+KIND_OF_STAGNATING = "a GA that stagnates (chosen to fit)"
 # Other ways to read the paper's measure.
 INCUMBENTS = "ub taken over all incumbents"
 POSET = "the poset's time counted"
@@ -21,11 +21,15 @@ STOP = "the time until a run stops"
 EQUAL_TIME = "equal time and equal memory"
 MOMENTS = 300  # at which a curve is followed; neighbours are about 4% apart
 RESAMPLES = 1000
+FEWEST_INSTANCES = 30  # for resampling to say anything about the ends of an interval
 
 
 @dataclass
 class Comparison:
-    """The runs of one figure in one setting. All methods have the same instances and the same seeds."""
+    """The runs of one figure in one setting. All methods have the same instances and the same seeds.
+
+    A `kind` that is one of the readings above also changes how the numbers are measured.
+    """
 
     setting: str
     kind: str
@@ -72,7 +76,10 @@ class Comparison:
         return Estimate(found, found, found + not_run)
 
     def time_ratio(self, slow: str, fast: str, good: float) -> Estimate:
-        """The ratio of the times at which two curves reach a good score, as one would read it off the figure."""
+        """The ratio of the times at which two curves reach a good score, as one would read it off the figure.
+
+        Under the reading `STOP` there are no curves, and it is the median over the instances of whole runs' ratios.
+        """
         if self.kind == STOP:
             slow_times, fast_times = (self.by_instance(method, self.of(method).time) for method in (slow, fast))
             return scores.ratio(pd.Series(slow_times), pd.Series(fast_times), self.level)
@@ -81,10 +88,13 @@ class Comparison:
         resampled = np.random.default_rng(0).multinomial(instances, equally, RESAMPLES) / instances
         weights = np.vstack([equally, resampled])
         slow_times, fast_times = (self._time_to(method, good, weights) for method in (slow, fast))
-        neither = np.isinf(slow_times) & np.isinf(fast_times)
-        ratios = np.divide(slow_times, fast_times, out=np.ones(len(weights)), where=~neither)
-        low, high = np.quantile(ratios[1:], [self.level / 2, 1 - self.level / 2], method="nearest")
-        return Estimate(ratios[0], low, high)
+        with np.errstate(invalid="ignore"):
+            ratio, *others = slow_times / fast_times  # NaN if neither gets there, and then it could be anything
+        if instances < FEWEST_INSTANCES:
+            return Estimate(ratio, 0, np.inf)
+        low = np.quantile(np.where(np.isnan(others), 0, others), self.level / 2, method="nearest")
+        high = np.quantile(np.where(np.isnan(others), np.inf, others), 1 - self.level / 2, method="nearest")
+        return Estimate(ratio, low, high)
 
     def _time_to(self, method: str, good: float, weights: Array) -> Array:
         """For each weighting of the instances, when the curve reaches the score; infinite if it never does."""
@@ -105,7 +115,7 @@ class Experiment:
     def comparisons(
         self, instance_set: int, about: Sequence[str], readings: Sequence[str] = (), timed: bool = False
     ) -> Iterator[Comparison]:
-        """The base setting, and then each single change to it that could bear on a claim `about` these methods.
+        """The base setting, and then one at a time each change that could bear on a claim `about` these methods.
 
         GA and LS find the same with the presolve as without, so it matters only to CP and to what is `timed`.
         """
@@ -123,7 +133,7 @@ class Experiment:
 
         yield compared("base", "our defaults")
         if "ga" in about and STAGNATING in self._choices:
-            yield compared("the stagnating GA (chosen to fit)", STAGNATION, STAGNATING)
+            yield compared("the stagnating GA (chosen to fit)", KIND_OF_STAGNATING, STAGNATING)
         if EQUAL_TIME in readings and REMEMBERING in self._choices:
             yield compared(EQUAL_TIME, EQUAL_TIME, REMEMBERING)
         if timed or "cp" in about:

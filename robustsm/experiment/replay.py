@@ -1,7 +1,8 @@
 """Our runs, replayed on a model of the authors' clock.
 
 The model charges a run for its set-up and for each distinct matching that it evaluates. Its four constants are fitted
-to the two printed LS curves alone, so the two printed GA curves are a test of it.
+to the two printed LS curves alone, so the timing of the two printed GA curves is a test of it. Where those end is not:
+the GA was chosen for that.
 """
 
 from dataclasses import replace
@@ -55,7 +56,7 @@ class Replay:
     """The runs of one figure, ready to be timed by any model.
 
     They are those of the stagnating GA and the remembering LS, on the instances that the choice of that GA has not
-    seen. In Figure 4 the runs of CP count for lb too, but they have no evaluations and so no curve.
+    seen, if the run has any. In Figure 4 the runs of CP count for lb too, but they have no evaluations and so no curve.
     """
 
     def __init__(self, runs: pd.DataFrame, instance_set: int) -> None:

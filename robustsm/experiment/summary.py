@@ -1,7 +1,6 @@
 """What a run has found: the table that opens notebook 9, and the lines that end the workflow."""
 
 import textwrap
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from ..errors import InputError
 from ..notebook import recorded
 from . import records
 from .claims import Thresholds, example_reports, judge
-from .comparisons import STAGNATION
+from .comparisons import KIND_OF_STAGNATING
 from .verdicts import VERDICTS, Claim
 
 Claims = dict[str, Claim]
@@ -35,10 +34,11 @@ SHORT = {
 
 def full_experiment(source: records.Source, thresholds: Thresholds | None = None) -> Claims | None:
     """The claims on the committed records; None if those are the source itself, or are not at hand."""
-    with suppress(InputError):
-        if not records.same(source, recorded(), "runs"):
-            return judge(recorded(), thresholds=thresholds)
-    return None
+    try:
+        committed = recorded()
+    except InputError:
+        return None
+    return None if records.same(source, committed, "runs") else judge(committed, thresholds=thresholds)
 
 
 @dataclass(repr=False)
@@ -106,7 +106,7 @@ def _against(claims: Claims, full: Claims) -> str:
 def _stagnation(claims: Claims) -> list[str]:
     """Why our Figures 4 and 5 differ from the printed ones."""
     both = claims["4c"], claims["4d"]
-    stagnating = [finding for claim in both for finding in claim.findings if finding.kind == STAGNATION]
+    stagnating = [finding for claim in both for finding in claim.findings if finding.kind == KIND_OF_STAGNATING]
     if not stagnating:
         return []
     ours = " and ".join(f"{claim.findings[0].estimate.value:.2f}" for claim in both)

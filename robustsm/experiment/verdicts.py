@@ -1,7 +1,13 @@
-"""One rule for all verdicts: a claim is a range, and its number is measured in every setting that could bear on it."""
+"""One rule for all verdicts: a claim is a range, and its number is measured in every setting that could bear on it.
 
-from dataclasses import dataclass
-from math import inf
+In a setting, the claim *holds* if the number's whole interval is in the range, and *fails* if all of it is outside.
+It is *reproduced* if it holds in all settings, *not reproduced* if it fails in all, and *depends* if it does both.
+A claim about code that we do not have is *consistent* if it holds of our stand-in in some setting, and *not testable*
+if it fails in all. Anything else is *undecided*.
+"""
+
+from dataclasses import dataclass, field
+from math import inf, isnan
 
 from ..display import Shown, Table
 from .scores import Estimate
@@ -36,9 +42,10 @@ class Claim(Shown):
     findings: list[Finding]
     low: float = -inf
     high: float = inf
-    reason: str = ""  # for an outcome that all settings share
+    reasons: dict[str, str] = field(default_factory=dict)  # for the base setting's outcome, if nothing overturns it
     unseen_code: bool = False  # the claim is about a program that the paper does not describe
     spec: str = ".2f"
+    illustrations: list[Finding] = field(default_factory=list)  # fitted to the claim: shown, but not judged
 
     def outcome(self, finding: Finding) -> str:
         """Only a whole interval decides."""
@@ -70,8 +77,11 @@ class Claim(Shown):
     @property
     def cause(self) -> str:
         """On what the outcome turns."""
+        if not self.findings:
+            return "not measured in this run"
         if not self.overturning:
-            return "too few instances to tell" if self.verdict == "undecided" else self.reason
+            reasons = {HOLDS: "no setting overturns it", FAILS: "no setting bears it out"} | self.reasons
+            return reasons.get(self.outcome(self.findings[0]), "too few instances to tell")
         kinds: dict[str, list[str]] = {}
         for finding in self.findings[0], *self.overturning:
             kinds.setdefault(self.outcome(finding), []).append(finding.kind)
@@ -81,9 +91,11 @@ class Claim(Shown):
     def ours(self) -> str:
         """The number in the base setting, and in the first setting that overturns it."""
         shown = [*self.findings[:1], *self.overturning[:1]]
-        return " → ".join(self._text(finding.estimate.value) for finding in shown) or "not measured"
+        return " → ".join(self._text(finding.estimate.value) for finding in shown) or "–"
 
     def _text(self, value: float) -> str:
+        if isnan(value):
+            return "–"
         return "∞" if value == inf else format(value, self.spec)
 
     def table(self) -> Table:
@@ -92,14 +104,18 @@ class Claim(Shown):
         for kind in dict.fromkeys(finding.kind for finding in self.findings):
             alike = sorted((one for one in self.findings if one.kind == kind), key=lambda one: one.estimate.value)
             for finding in dict.fromkeys([alike[0], alike[-1]]):
-                value, low, high = map(self._text, finding.estimate)
-                interval = f"{low} to {high}" if low != high else None
-                rows.append((finding.setting, value, interval, self.outcome(finding)))
+                rows.append(self._row(finding, self.outcome(finding)))
+        rows += [self._row(finding, "no test") for finding in self.illustrations]
         lines = [
             f"{self.number}. {self.words}: {self.verdict.upper()}.",
             f"The paper has {self.paper}, and we ask for {self._range()}. Settings tried: {len(self.findings)}.",
         ]
         return Table(["setting", self.quantity, "interval", "outcome"], rows, lines)
+
+    def _row(self, finding: Finding, outcome: str) -> tuple[str | None, ...]:
+        value, low, high = map(self._text, finding.estimate)
+        interval = f"{low} to {high}" if low != high else None
+        return finding.setting, value, interval, outcome
 
     def _range(self) -> str:
         if self.low == self.high:

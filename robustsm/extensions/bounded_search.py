@@ -21,6 +21,7 @@ from ..runtime.jit import Array, lean_kernel
 from .board import ANY, NOBODY, Board, Change, applicant, blocks, flip, kernel_part, take_back
 
 LEFT, RIGHT = 0, 1
+NO_FAULT = ANY  # as a level's number of options, so that any fault is narrower
 FOUND, EXHAUSTED, PAUSED, OUT_OF_ROOM = range(4)  # how a slice of the search ends
 SLICE = 5_000  # steps between two looks at the clock; a step is one level of one matching that is examined
 ROOM = 16  # options on the stack, per entry of the board; a break-up that moves up to four others needs no more
@@ -125,7 +126,7 @@ def _search(board: Board, stack: Stack, levels: int, goal: Goal, most_steps: int
         if stack.first[level] + len(stack.draft) > len(stack.options):
             return OUT_OF_ROOM, levels, steps
         _choose_fault(board, stack, level, goal)
-        if stack.size[level] == ANY:
+        if stack.size[level] == NO_FAULT:
             return FOUND, levels, steps
         stack.tried[level] = 0
         while stack.tried[level] == stack.size[level]:
@@ -170,28 +171,28 @@ def _abandon(board: Board, stack: Stack, levels: int) -> None:
 
 @kernel_part
 def _choose_fault(board: Board, stack: Stack, level: int, goal: Goal) -> None:
-    """Give the level the options of the narrowest fault. Its size is 0 at a dead end, and ANY if nothing is wrong.
+    """Give the level the options of the narrowest fault. Its size is 0 at a dead end, and NO_FAULT if all is well.
 
     The old matching has no fault, so only the flipped pairs and their members need a look.
     """
     touched = _survey(board, stack, level, goal)
-    stack.size[level] = ANY if min(stack.slack[LEFT], stack.slack[RIGHT]) >= 0 else 0
+    stack.size[level] = NO_FAULT if min(stack.slack[LEFT], stack.slack[RIGHT]) >= 0 else 0
     excused = NOBODY
     for k in range(touched):
         if stack.size[level] == 0:
             return
         member = stack.touched[k]
         if board.free[member] < 0:
-            _offer_overfull(board, stack, level, member)
+            _options_for_overfull(board, stack, level, member)
         elif board.free[member] > board.allowed_free[member]:
             if goal.one_may_lose and excused == NOBODY:
                 excused = member
             else:
-                _offer_unplaced(board, stack, level, member, excused)
-        _offer_applicants(board, stack, level, member)
+                _options_for_unplaced(board, stack, level, member, excused)
+        _options_for_applicants(board, stack, level, member)
     for earlier in range(level):
         if stack.size[level] > 0 and blocks(board, stack.flipped[earlier]):
-            _offer_blocking(board, stack, level, stack.flipped[earlier])
+            _options_for_blocking(board, stack, level, stack.flipped[earlier])
 
 
 @kernel_part
@@ -219,7 +220,7 @@ def _survey(board: Board, stack: Stack, levels: int, goal: Goal) -> int:
 
 
 @kernel_part
-def _offer_overfull(board: Board, stack: Stack, level: int, member: int) -> None:
+def _options_for_overfull(board: Board, stack: Stack, level: int, member: int) -> None:
     """The member must let somebody go. Its worst partners come first, as they have no claim to stay."""
     drafted = 0
     entry = board.worst[member]
@@ -231,7 +232,7 @@ def _offer_overfull(board: Board, stack: Stack, level: int, member: int) -> None
 
 
 @kernel_part
-def _offer_unplaced(board: Board, stack: Stack, level: int, member: int, excused: int) -> None:
+def _options_for_unplaced(board: Board, stack: Stack, level: int, member: int, excused: int) -> None:
     """The member must find a place. If somebody else is `excused` so far, one of the two must."""
     drafted = _draft_joining(board, stack, level, member, ANY, 0)
     if excused != NOBODY:
@@ -240,7 +241,7 @@ def _offer_unplaced(board: Board, stack: Stack, level: int, member: int, excused
 
 
 @kernel_part
-def _offer_applicants(board: Board, stack: Stack, level: int, member: int) -> None:
+def _options_for_applicants(board: Board, stack: Stack, level: int, member: int) -> None:
     """The pairs that block since the member has become less choosy.
 
     The best of them is the hardest for the member to resist. The others matter if it cannot resist any.
@@ -248,14 +249,14 @@ def _offer_applicants(board: Board, stack: Stack, level: int, member: int) -> No
     limit = board.limit[member]
     entry = applicant(board, board.was_limit[member], limit)
     while entry < limit and stack.size[level] > 0:
-        _offer_blocking(board, stack, level, entry)
+        _options_for_blocking(board, stack, level, entry)
         if board.free[member] > 0 or not stack.locked[board.worst[member]]:
             return
         entry = applicant(board, entry + 1, limit)
 
 
 @kernel_part
-def _offer_blocking(board: Board, stack: Stack, level: int, pair: int) -> None:
+def _options_for_blocking(board: Board, stack: Stack, level: int, pair: int) -> None:
     """The pair must begin, or one of its members must become content without it."""
     drafted = _draft(board, stack, pair, 0)
     for entry in pair, board.twin[pair]:

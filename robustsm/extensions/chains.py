@@ -74,7 +74,8 @@ def best_between(board: Board, left_first: Change, right_first: Change) -> Chang
     """With strict lists, the best repair of a break-up, from the chains in which either member seeks first.
 
     A left member who ends worse off although the left seeks last keeps their old partner in no repair, and likewise
-    for the right. So the median of any repair and these two keeps every old pair that the repair keeps: a best repair
+    for the right. Take any repair, and give each member the middle one of their partners in it and in these two.
+    That *median* is stable too, and keeps every old pair that the repair keeps: a best repair
     lies between the two. Those in between are the stable matchings of a small market, of the members on whom the two
     differ, and a minimum cut in its rotation poset finds the closest.
     """
@@ -95,7 +96,7 @@ def best_between(board: Board, left_first: Change, right_first: Change) -> Chang
     pairs = _pairs_in_reach(board, members, board.worst[members], other_worst)
     regained_at_most = np.count_nonzero(board.was_held[pairs] & ~board.held[pairs])
     better = right_first if right_first.lost < left_first.lost else left_first
-    if better.lost == left_first.lost - regained_at_most:
+    if better.lost == left_first.lost - regained_at_most:  # regaining every old pair in reach would do no better
         flip_all(board, to_one)
         return better
     further = pairs[board.held[pairs] != _closest_to_old(board, pairs)]
@@ -111,14 +112,18 @@ def _pairs_in_reach(board: Board, members: Array, one_worst: Array, other_worst:
     reach = np.full(len(board.free), -1)
     reach[members] = np.maximum(one_worst, other_worst)
     lefts = members[members < board.lefts]
-    ends = reach[lefts] + 1
-    lengths = ends - board.start[lefts]
-    entries = (ends - lengths.cumsum()).repeat(lengths) + np.arange(lengths.sum())
+    entries = _ranges(board.start[lefts], reach[lefts] + 1)
     mutual = (board.twin[entries] <= reach[board.to[entries]]) & ~board.struck[entries]
     # A pair with an outsider is in both matchings, so it can only be the better of a member's two worst pairs.
     worst = np.minimum(one_worst, other_worst)
     outside = worst[reach[board.to[worst]] < 0]
     return np.sort(np.concatenate([entries[mutual], np.minimum(outside, board.twin[outside])]))
+
+
+def _ranges(starts: Array, ends: Array) -> Array:
+    """The numbers from each start up to its end, one range after another."""
+    lengths = ends - starts
+    return (ends - lengths.cumsum()).repeat(lengths) + np.arange(lengths.sum())
 
 
 def _closest_to_old(board: Board, pairs: Array) -> Array:

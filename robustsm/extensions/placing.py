@@ -34,7 +34,7 @@ class Round(NamedTuple):
     held: Array  # by entry, on both lists
     refused: Array  # by entry
     rank: Array  # by entry: twice the place's tie, plus 1 until the proposer's second start
-    score: Array  # by entry: of the pairs that could be refused, the one with the highest is
+    score: Array  # by entry: among the pairs that could be refused, the one with the highest score goes
     cutoff: Array  # by place: the worst rank that it still takes
     waiting: Array  # a stack of the proposers who may have a seat to fill
     # The search for an empty seat.
@@ -71,6 +71,7 @@ def rounds(market: Instance, seed: int = 0, check: Callable[[], None] = lambda: 
         better_side = RIGHT if most[RIGHT] > most[LEFT] else LEFT
         side = number % 2 if number < TRIAL else better_side
         proposers = sides[side]
+        # Refuse first those who have a later tie to fall back on, and last those who were often left out.
         score = has_fallback - missed[board.owner] + rng.random(len(board.owner))
         work = WORK // 10 if number < QUICK_ROUNDS else WORK
         outcome = _play(board, proposers, score, work, check)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,13 @@ RESTART, RESTART_DEPTHS = 1_500, 4  # the work of one random search, and how man
 SCATTER = 7_919  # a prime, so that successive searches start at unrelated options
 
 
+class Cost(NamedTuple):
+    """What a best repair has least of, in this order."""
+
+    unplaced: int
+    moved: int  # pairs that end, besides those of the event
+
+
 @dataclass(eq=False)
 class Case:
     """One event, and what is known of its repair."""
@@ -31,9 +39,11 @@ class Case:
     least_moved: int = 0
 
     @property
-    def cost(self) -> tuple[int, int]:
+    def cost(self) -> Cost:
         """How many the best repair so far leaves unplaced, and how many other pairs it moves."""
-        return (ANY, ANY) if self.best is None else (self.best.unplaced, self.best.lost - len(self.ended))
+        if self.best is None:
+            return Cost(ANY, ANY)
+        return Cost(self.best.unplaced, self.best.lost - len(self.ended))
 
     @property
     def proven(self) -> bool:
@@ -89,7 +99,7 @@ class Repairer:
             return
         if case.leaver != NOBODY:  # everybody whom the chain moves must move in any repair
             case.close()
-        elif case.cost[0] > 0:  # with strict lists, all stable matchings place the same people
+        elif case.cost.unplaced > 0:  # with strict lists, all stable matchings place the same people
             case.prove_loss()
 
     def _prove_strict(self, case: Case) -> None:
@@ -104,9 +114,9 @@ class Repairer:
         if case.leaver == NOBODY:
             case.offer(self._chains(case, left_first=False))
         self._deepen(case, DEEPEST, self.steps)
-        if case.cost[0] > 0:
+        if case.cost.unplaced > 0:
             self._search_any_depth(case)
-        if case.cost[0] > case.least_unplaced:
+        if case.cost.unplaced > case.least_unplaced:
             self._search_at_random(case)
         if not case.proven and self.board.pairs <= weak_stability.SMALL:
             self._solve(case)
@@ -136,7 +146,7 @@ class Repairer:
             moved = case.least_moved + attempt % RESTART_DEPTHS
             goal = Goal(len(case.ended) + moved, shuffle=attempt * SCATTER)
             case.offer(self.searcher.run(case.ended, goal, RESTART).change)
-            if case.cost[0] == 0:
+            if case.cost.unplaced == 0:
                 return
 
     def _solve(self, case: Case) -> None:

@@ -51,11 +51,11 @@ class Mending(Shown):
 
     @property
     def unplaced(self) -> int | None:
-        return None if self._case.best is None else self._case.cost[0]
+        return None if self._case.best is None else self._case.cost.unplaced
 
     @property
     def moved(self) -> int | None:
-        return None if self._case.best is None else self._case.cost[1]
+        return None if self._case.best is None else self._case.cost.moved
 
     @property
     def proven(self) -> bool:
@@ -199,7 +199,7 @@ class Stress(Shown):
         if not self.counts[MENDED]:
             return f"No {EVENTS[self.event]} was mended with everybody placed."
         ways = ["without moving another pair", "by moving one other pair", "by moving two", "by moving three or more"]
-        used = Counter(min(row._case.cost[1], len(ways) - 1) for row in self.rows if row.outcome == MENDED)
+        used = Counter(min(row._case.cost.moved, len(ways) - 1) for row in self.rows if row.outcome == MENDED)
         parts = [f"{used[moved]:,} {way}" for moved, way in enumerate(ways) if used[moved]]
         return f"{self._events(MENDED)} can be mended with everybody placed: {', '.join(parts)}."
 

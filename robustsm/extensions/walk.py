@@ -12,7 +12,7 @@ import numpy as np
 from ..market.matching import Matching
 from ..runtime.jit import Array, lean_kernel
 from .board import ANY, Board, board_of, flip, is_stable, kernel_part, losers
-from .bounded_search import Goal, Searcher
+from .bounded_search import Answer, Goal, Searcher
 
 STEP_MOVES = 8  # old pairs that one step may end
 STEP_WORK = 2_000  # steps of the search for a neighbour
@@ -44,10 +44,11 @@ class Walk:
     def count(self) -> None:
         """Decide exactly which of the undecided pairs are fragile."""
         for pair in sorted(self.undecided):
-            repair = self._repair(pair, ANY)
-            if repair is not None:
-                self._remember(pair, repair)
-            self.undecided.remove(pair)
+            answer = self._search(pair, ANY)
+            if answer.change is not None:
+                self._remember(pair, answer.change.pairs)
+            if answer.change is not None or answer.impossible:  # a very deep search may run out of room
+                self.undecided.remove(pair)
 
     def has_hope(self) -> bool:
         """Whether some fragile pair's left member has another acceptable partner, without which it stays fragile."""
@@ -148,14 +149,19 @@ class Walk:
         return True
 
     def _repair(self, pair: int, work: int) -> Array | None:
-        """The flips of a repair of the pair's break-up, if one is found. Short ones come first, as they last longer."""
+        """The flips of a repair of the pair's break-up, if one is found."""
+        change = self._search(pair, work).change
+        return None if change is None else change.pairs
+
+    def _search(self, pair: int, work: int) -> Answer:
+        """Short repairs are tried first, as they last longer."""
         broken = np.array([pair])
         with self.board.without(broken):
             for moved in range(min(1, self.moves), self.moves + 1):
                 answer = self.searcher.run(broken, Goal(1 + moved), work)
                 if not answer.impossible:
                     break
-        return None if answer.change is None else answer.change.pairs
+        return answer
 
     def _remember(self, pair: int, repair: Array) -> None:
         self.fragile.discard(pair)

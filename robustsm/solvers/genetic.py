@@ -19,6 +19,7 @@ FITNESS = ["range", "ratio", "literal"]
 RANGE, RATIO, LITERAL = range(3)
 PROTECT = ["none", "one", "copies"]
 NOBODY, ONE, COPIES = range(3)
+BYTES_PER_MEMBER = 24  # beside its subset: its b, its key and its share of the wheel
 
 
 class Settings(NamedTuple):
@@ -55,7 +56,7 @@ def ga(
     mutant: str = "uniform",
     presolve: bool = True,
 ) -> None:
-    """The genetic algorithm, which `solve(market, "ga", ...)` runs. It returns the best matching that it ever saw.
+    """The genetic algorithm, which `solve(market, "ga", ...)` runs. The result is the best matching ever seen.
 
     Parameters
     ----------
@@ -89,7 +90,7 @@ def ga(
     48
     """
     settings = _settings(cutoff, mutation, population, replace, fitness, selection, protect, mutant)
-    search.reserve(f"ga population={population}", settings.size * (len(search.poset) + 24))
+    search.reserve(f"ga population={population}", settings.size * (len(search.poset) + BYTES_PER_MEMBER))
     subsets.follow(search, _evolution, *_start(search, settings, presolve), PAUSE)
 
 
@@ -321,7 +322,7 @@ def _evolution(
             wheel = roulette_wheel(b, settings.fitness)
             i = spin(wheel, rng)
             j = spin(wheel, rng)
-            if _fittest(b) not in (i, j):  # the fittest member is never a parent
+            if _fittest(b) not in (i, j):  # the fittest is never a parent, though a copy of it may be
                 copy_into(x, members[i])
                 copy_into(y, members[j])
                 crossover(arcs, x, y, rng)

@@ -27,7 +27,7 @@ class Direction(NamedTuple):
 def per_man_model(poset: Poset, check: Callable[[], None] = lambda: None) -> Model:
     """Minimise b, where each man who is not fixed has a repair that moves at most b others."""
     model = Model(poset, check)
-    men = chains(poset)
+    men = _men(poset)
     men_in = _men_in(poset, men)
     b = model.integer(1, max(len(men) - 1, 1))
     up = Direction(poset.p.tolist(), poset.hasse.tolist(), [~rho for rho in range(len(poset))])
@@ -42,21 +42,26 @@ def per_man_model(poset: Poset, check: Callable[[], None] = lambda: None) -> Mod
 def _repair(model: Model, man: Man, direction: Direction, men_in: list[list[int]], men: int, b: int) -> int:
     """One man's repair in one direction. Returns a variable that says: it exists, and moves at most b others."""
     cheap = model.booleans(1)
-    changes = model.booleans(len(men_in))  # changes + ρ: the repair changes ρ
-    moves = model.booleans(men)  # moves + m: the repair moves man m
+    changes = _booleans(model, len(men_in))  # for each rotation: the repair changes it
+    moves = _booleans(model, men)  # for each man: the repair moves him
 
     for pair in man:  # his present pair decides where the repair starts (Equations 1 and 2)
         rho = direction.first[pair]
-        model.all_of([~cheap if rho == NONE else changes + rho], when=model.holding([pair]))
+        model.all_of([~cheap if rho == NONE else changes[rho]], when=model.holding([pair]))
     for rho, sigma in direction.arcs:  # the repair is a closed subset too
-        model.clause([~(changes + rho), direction.unchanged[sigma], changes + sigma])
+        model.clause([~changes[rho], direction.unchanged[sigma], changes[sigma]])
     for rho, its_men in enumerate(men_in):  # it moves the men of the rotations that it changes
-        model.all_of([moves + m for m in its_men], when=[changes + rho])
-    model.at_most([*range(moves, moves + men), b], [1] * men + [-1], 1, when=[cheap])  # Σ moves − b ≤ 1, for himself
+        model.all_of([moves[m] for m in its_men], when=[changes[rho]])
+    model.at_most([*moves, b], [1] * men + [-1], 1, when=[cheap])  # Σ moves − b ≤ 1, for himself
     return cheap
 
 
-def chains(poset: Poset) -> list[Man]:
+def _booleans(model: Model, count: int) -> range:
+    first = model.booleans(count)
+    return range(first, first + count)
+
+
+def _men(poset: Poset) -> list[Man]:
     """The stable pairs of each man who is not fixed. A left member with several seats is a man for each seat."""
     men: list[Man] = []
     awaiting: dict[tuple[int, int], list[Man]] = defaultdict(list)  # by member, and the rotation that moves him next
@@ -75,7 +80,7 @@ def chains(poset: Poset) -> list[Man]:
 
 
 def _men_in(poset: Poset, men: list[Man]) -> list[list[int]]:
-    """X({ρ}) for each rotation ρ."""
+    """For each rotation, the men whom it moves."""
     men_in: list[list[int]] = [[] for _ in range(len(poset))]
     for m, man in enumerate(men):
         for pair in man[:-1]:

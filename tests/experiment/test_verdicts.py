@@ -86,9 +86,19 @@ def test_at_equal_time_both_stop_when_the_first_does():
 
 @pytest.mark.parametrize(("kind", "ratio"), [("", 7), (POSET, 3), (STOP, 4)])
 def test_times_are_read_off_the_curves(kind, ratio):
-    runs = comparison(9, ls=[(1, 5)], ga=[(2, 9), (7, 5)], kind=kind)
+    runs = comparison(30, ls=[(1, 5)], ga=[(2, 9), (7, 5)], kind=kind)
     assert runs.time_ratio("ga", "ls", good=0.9).value == pytest.approx(ratio, rel=0.02)
 
 
 def test_a_curve_that_never_gets_there_takes_for_ever():
-    assert comparison(9, ls=[(1, 5)], ga=[(2, 9)]).time_ratio("ga", "ls", good=0.9) == (np.inf, np.inf, np.inf)
+    assert comparison(30, ls=[(1, 5)], ga=[(2, 9)]).time_ratio("ga", "ls", good=0.9) == (np.inf, np.inf, np.inf)
+
+
+def test_a_ratio_of_times_is_open_on_few_instances_or_if_neither_gets_there():
+    assert comparison(15, ls=[(1, 5)], ga=[(7, 5)]).time_ratio("ga", "ls", good=0.9)[1:] == (0, np.inf)
+    assert comparison(30, ls=[(1, 5)], ga=[(7, 5)]).time_ratio("ga", "ls", good=2)[1:] == (0, np.inf)
+
+
+def test_what_was_fitted_to_a_claim_is_shown_but_not_judged():
+    fitted = claim("fails", unseen_code=True, illustrations=claim("holds").findings)
+    assert fitted.verdict == "not testable" and fitted.table().rows[-1][-1] == "no test"

@@ -1,5 +1,6 @@
 """Probing: the rotations that every (1, b)-supermatch has, and those that none has.
 
+A window holds the closed subsets S with L ⊆ S ⊆ H; the code calls L `low` and H `high`.
 If one side of a pair is too dear throughout a window, its other side must be cheap, which decides the far rotations of
 that side. The window shrinks, and so other pairs lose a side. If nothing is left of it, there is no such supermatch.
 """

@@ -110,21 +110,21 @@ def _room(graph: Graph, always: Array, sources: Array, d: int) -> Array:
             room[place] = room[searched_for[source]]
             continue
         searched_for[source] = place
-        left = d
+        room_left = d
         stack[0] = source
         height = 1 if always[source] else 0
-        while height > 0 and left >= 0:
+        while height > 0 and room_left >= 0:
             height -= 1
             sigma = stack[height]
             for k in range(endings.start[sigma], endings.start[sigma + 1]):
-                left -= 0 if always[endings.items[k]] else 1
+                room_left -= 0 if always[endings.items[k]] else 1
             for k in range(after.start[sigma], after.start[sigma + 1]):
                 tau = after.items[k]
                 if always[tau] and seen_from[tau] != source:
                     seen_from[tau] = source
                     stack[height] = tau
                     height += 1
-        room[place] = left
+        room[place] = room_left
     return room
 
 
@@ -186,7 +186,7 @@ def _demands(
                 far.append(sigma)
                 continue
 
-            last_bit = min(bits_given + weight, WORD * words)  # a bit too few only keeps a rotation near
+            last_bit = min(bits_given + weight, WORD * words)  # out of bits, a cost is too low: safe
             for bit in range(bits_given, last_bit):
                 bits[bit // WORD] |= np.uint64(1) << np.uint64(bit % WORD)
             bits_given += weight

@@ -1,6 +1,10 @@
 """Which strategy works next: each gets a share of the work that grows with what it has gained so far.
 
 Nothing here looks at the shape of the poset. Work is counted, not timed, so a seed fixes a finished run.
+
+Each *component*, a part of the poset that no arc joins to the rest, has its own schedule. Its *gap* is its best b minus
+its proven bound, and a strategy *gains* by closing that. A *window* is all closed subsets between two of them, and a
+*box* is a smaller window that a branch and bound has yet to search. This folder's `__init__.py` names the strategies.
 """
 
 from collections.abc import Generator, Iterator
@@ -20,7 +24,7 @@ from .sparse_model import Sparse
 from .tree import Tree
 from .turns import Strategy, play
 
-# Amounts of work. A round is a quarter as long as all before it, but not below the first or above the second.
+# Amounts of work. A round is a quarter as long as all before it, within these two limits, unless one step needs more.
 SHORTEST_ROUND = 0.002
 LONGEST_ROUND = 0.25
 ALONE = 0.06  # until then one strategy works at a time, since threads would cost more than they save
@@ -54,7 +58,7 @@ class Schedule:
         self.pairs = undominated(poset, np.flatnonzero(~poset.fixed), search.check)
         self.probing = Probing(poset, self.pairs)
         self.hints: list[Array] = []  # where the tree would like annealing to start
-        self.guesses: list[Array] = []  # the same, until the round is over
+        self.guesses: list[Array] = []  # the same, held back until the round ends, so that timing cannot matter
         self.done = 0.0
         self.prober = Strategy(search, partial(_probing, self.probing), HIGH_TRUST)
         self.annealer = Strategy(search, partial(annealing, pairs=self.pairs, hints=self.hints), ANNEALING_TRUST)

@@ -1,5 +1,8 @@
 """Best-first branch and bound with a relaxation, for wide posets.
 
+A *cost* is the d_up or the d_down of one pair: of K pairs, pair k has the columns k and K + k of the table. A *mixture*
+is a weighted average of closed subsets, and so has a share of each rotation.
+
 Besides deciding a rotation, a branch may *choose* which way a pair is repaired. The chosen costs are linear and at most
 b + 1, so `relaxation` bounds them together. It ends with a mixture of subsets, and the next branch rules that mixture
 out. Such nodes are dear, and best-first search seldom reaches a matching. So the tree also *plunges*: it follows the
@@ -80,7 +83,7 @@ class Tree:
             bound, _, node = heapq.heappop(heap)
             search.prove(bound)
             if len(heap) * root.box.bytes() > MEMORY:
-                return
+                return  # without a proof
             until_plunge -= 1
             plunging = until_plunge <= 0
             following: Node | None = node

@@ -51,7 +51,8 @@ class Lane(Search):
 class Strategy:
     """A strategy in its lane, with its account.
 
-    `spent` is the work that it has done, and `next_step` what it has announced. `gained` adds up the share of the gap
+    `spent` is the work that it has done, and `next_step` what it last yielded: the price of a long step that is
+    to come, or that of a short one just taken, which is charged with the next. `gained` adds up the share of the gap
     between b and the bound that it closed in each turn. A gain fades, to a half when the work spent has doubled.
     `trust` is its weight without gains.
     """
