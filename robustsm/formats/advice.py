@@ -37,10 +37,11 @@ def read_or_advise(attempt: Attempt, options: Options) -> list[RawSide]:
         lines = trials.advice(question.answers) or trials.dead_end()
         raise InputError("\n".join([_sentence(str(question)), *lines]), question.who) from None
     for side in sides:
-        rival_lines = trials.advice(side.rivals[1:])
+        own_layout, rivals = side.rivals[:1], side.rivals[1:]
+        rival_lines = trials.advice(rivals)
         if rival_lines:
             problem = f"{side.label}: the cells can be read in two ways, and no other table tells which is meant."
-            raise InputError("\n".join([problem, *trials.advice(side.rivals[:1]), *rival_lines]))
+            raise InputError("\n".join([problem, *trials.advice(own_layout), *rival_lines]))
     return sides
 
 
@@ -48,8 +49,9 @@ class _Trials:
     def __init__(self, attempt: Attempt, options: Options) -> None:
         self.attempt = attempt
         self.options = options
-        self.left = MAX_TRIALS
+        self.remaining = MAX_TRIALS
         self.faults: list[str] = []  # why trials failed
+        self.open_ended = False  # whether some trial was not made, or ended in a question that has no answers
 
     def advice(self, answers: list[Answer]) -> list[str]:
         """A line for each answer that works, with what else must be answered then."""
@@ -64,18 +66,20 @@ class _Trials:
 
     def dead_end(self) -> list[str]:
         """What to say if nothing works. A fault that stopped every trial is the next thing to mend."""
-        if len(set(self.faults)) == 1:
+        if len(set(self.faults)) == 1 and not self.open_ended:
             return [f"No option helps, because of this: {_sentence(self.faults[0])}", TEMPLATE]
         return [TEMPLATE]
 
     def _ways(self, answers: tuple[Answer, ...], options: Options) -> list[_Way]:
         """The ways that start with these answers, or enough of them to know that there are too many."""
-        if self.left == 0:
+        if self.remaining == 0:
+            self.open_ended = True
             return []
-        self.left -= 1
+        self.remaining -= 1
         try:
             sides = self.attempt(options)
         except Question as question:
+            self.open_ended |= not question.answers
             return self._continued(answers, options, question.answers)
         except InputError as error:
             self.faults.append(str(error))

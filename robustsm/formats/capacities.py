@@ -14,7 +14,7 @@ from .cells.options import Answer, Options, Question
 from .cells.source import option, some
 from .raw_side import RawSide
 from .tables import name_columns
-from .tables.header import TOP, Seen
+from .tables.header import TOP, OtherFile
 from .tables.layouts import Part
 from .tables.table import LEADING_COLUMNS, Table
 
@@ -48,8 +48,8 @@ def given(source: Any, options: Options) -> Part | Real | None:
 def likelihood(part: Part) -> Likelihood:
     if isinstance(part, RawSide):
         return Likelihood.BY_BOTH if part.capacity and not part.ranks else Likelihood.UNKNOWN
-    top = Table(part.only(range(min(len(part.rows), TOP))).spaced(), Seen(), Options(), None)
-    if top.places or any(map(titles.is_list, top.header)):
+    top = Table(part.only(range(min(len(part.rows), TOP))).spaced(), OtherFile(), Options(), None)
+    if top.choice_positions or any(map(titles.is_list, top.header)):
         return Likelihood.HAS_LISTS
     by_shape = top.width == 2 and (top.numeric(0) or top.numeric(1))
     may_have_lists = top.width > len(top.header) or any(titles.series(title).number for title in top.header)
@@ -58,7 +58,7 @@ def likelihood(part: Part) -> Likelihood:
     return Likelihood.BY_SHAPE if by_shape else Likelihood.UNKNOWN
 
 
-def table(part: Part, seen: Seen, options: Options) -> RawSide:
+def table(part: Part, seen: OtherFile, options: Options) -> RawSide:
     """A part that is known to hold names and capacities. `seen` has those names, as people or on its lists."""
     if isinstance(part, RawSide):
         return _from_lists(part)
@@ -90,7 +90,7 @@ def _column_of_numbers(sheet: Table, key: int) -> int:
     """The capacities, where no title says so: the only other column, or the only other one of numbers."""
     found = [j for j in range(sheet.width) if j != key and (sheet.width == 2 or sheet.numeric(j))]
     found = [j for j in found if not titles.is_lower_quota(sheet.title(j))]
-    if len(found) == 1 and not sheet.places and (sheet.header or sheet.width == 2):
+    if len(found) == 1 and not sheet.choice_positions and (sheet.header or sheet.width == 2):
         return found[0]
     raise Question(
         f"{sheet.label}: expected a column of names and one of capacities",

@@ -13,7 +13,7 @@ from .cells.options import CHOICES, LEFT, RIGHT, Answer, Options, Question
 from .cells.source import option, some
 from .raw_side import RawSide
 from .tables import name_columns
-from .tables.header import TOP, Seen
+from .tables.header import TOP, OtherFile
 from .tables.layouts import Part
 from .tables.table import LEADING_COLUMNS, Table
 from .tables.values import numbers
@@ -84,7 +84,7 @@ def table_with_column(parts: list[Part], options: Options) -> Grid | None:
 
 def add_roster(grid: Grid, side: RawSide, options: Options) -> None:
     """Give the side that chooses the columns that a table of its own has about its people."""
-    table = Table(grid, Seen.of_members(side.lists), options, None)
+    table = Table(grid, OtherFile.of_members(side.lists), options, None)
     key = name_columns.known_to_other_side(table)
     people = table.people(key)
     table.keep(people, range(table.width))

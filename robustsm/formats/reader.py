@@ -1,4 +1,4 @@
-"""The steps from files to a market. Start with `sides`."""
+"""The steps from files to a market. `market` is the way in, and `sides` lists the steps."""
 
 import gc
 from collections.abc import Iterator, Sequence
@@ -20,7 +20,7 @@ from .cells.source import ASSUMED, file_name, option, some
 from .documents import without_ids
 from .raw_side import RawSide
 from .tables import layouts
-from .tables.header import TOP, Seen
+from .tables.header import TOP, OtherFile
 from .tables.layouts import Part, both
 
 MAX_COMPLETED = 100_000_000  # the entries that `unranked` may fill a side's lists up to
@@ -95,7 +95,7 @@ def sides(parts: list[Part], options: Options) -> list[RawSide]:
     roster = _roster(parts, options)
     parts, tables_of_seats = _divide([part for part in parts if part is not roster], options)
     if len(parts) == 1 and isinstance(right_seats, Grid | RawSide) and options["priority"]:
-        parts.append(capacities.table(right_seats, Seen(parts[0]), options))  # all we have of that side
+        parts.append(capacities.table(right_seats, OtherFile(parts[0]), options))  # all we have of that side
         right_seats = None
 
     left, right = _pair(parts, options)
@@ -131,9 +131,8 @@ def _roster(parts: list[Part], options: Options) -> Grid | None:
         return None
     rest = [part for part in parts if part is not grid]
     has_lists = any(capacities.likelihood(part) is Likelihood.HAS_LISTS for part in rest)
-    return (
-        grid if has_lists or (grid is not parts[0] and capacities.likelihood(rest[0]) <= Likelihood.UNKNOWN) else None
-    )
+    first_may_have_lists = grid is not parts[0] and capacities.likelihood(rest[0]) is Likelihood.UNKNOWN
+    return grid if has_lists or first_may_have_lists else None
 
 
 def _divide(parts: list[Part], options: Options) -> tuple[list[Part], list[Part]]:
@@ -203,7 +202,7 @@ def _seat(side: RawSide, seats: Part | Real | None, options: Options) -> None:
     if isinstance(seats, Real):
         side.seat_all([str(seats)] * len(side.lists))
     elif seats is not None:
-        table = capacities.table(seats, Seen(side), options)
+        table = capacities.table(seats, OtherFile(side), options)
         other_problems.refuse_limits_of_groups(table, [side])
         side.take_over(table)
 
@@ -211,7 +210,7 @@ def _seat(side: RawSide, seats: Part | Real | None, options: Options) -> None:
 def _seat_from_tables(parts: list[Part], left: RawSide, right: RawSide, options: Options) -> None:
     """Give each table of capacities to the side whose names it has. In doubt, the last is the right side's."""
     for part in parts:
-        table = capacities.table(part, Seen.of_members(left.lists | right.lists), options)
+        table = capacities.table(part, OtherFile.of_members(left.lists | right.lists), options)
         other_problems.refuse_limits_of_groups(table, [left, right])
         usual = right if part is parts[-1] else left
         capacities.owner(table, left, right, usual, options).take_over(table)
@@ -222,8 +221,8 @@ def _tell_of_reading(left: RawSide, right: RawSide, parts: list[Part], options: 
     one_table = all(isinstance(part, Grid) for part in parts) and left.label == right.label
     if not one_table and options["priority"] is None:
         for side in left, right:
-            if side.override:
-                hint = f"To change that, set {option(side.override)}."
+            if side.correcting_option:
+                hint = f"To change that, set {option(side.correcting_option)}."
                 options.notices.append(f"{side.label}: read as {side.reading}. {hint}")
         return
     side, other = (left, right) if any(left.lists.values()) else (right, left)

@@ -24,8 +24,9 @@ FAVOURED = "Ties are broken to suit this matching, not by lottery: the results h
 class Proposals(NamedTuple):
     """The market as the kernels see it: side m proposes, side w answers. The arrays are those of `Side`.
 
-    If entry k of `m_choices` is m's listing of w, her rank of him is `rank[w * stride + m]` when lists
-    are complete, and `rank[k]` when `stride` is 0. Either way memory follows the length of the lists.
+    If entry k of `m_choices` is m's listing of w, her rank of him is `rank[w * stride + m]` or, when
+    `stride` is 0, `rank[k]`. Only complete, strict lists have a stride. Either way memory follows the length of
+    the lists.
     """
 
     m_start: Array
@@ -235,7 +236,7 @@ class Instance(Shown):
             raise InputError(f"{pair} is not an acceptable pair, so it cannot be dropped")
         return first + ranks[0]
 
-    # The steps of building a market. Each sets `left` and `right`, and the last also `_rank` and `_stride`.
+    # The steps of building a market. They set `left` and `right`, and in the end `_rank` and `_stride`.
 
     def _take_any(self, given: _Given, titles: tuple[str, str], seed: int, remedy: str) -> None:
         """Try the arguments as they are, so that only DataFrames, padding and the like pay for being converted."""
@@ -253,6 +254,7 @@ class Instance(Shown):
         if self._take_tables(given.left, given.right):
             return
         self._take_lists(given.left, given.right, seed)
+        # Complete, strict lists can use the fast layout too.
         if not self._take_tables(_as_table(self.left, self.right), _as_table(self.right, self.left)):
             self._drop_repeats()
             self._drop_unreturned(remedy)

@@ -245,3 +245,16 @@ def test_limits_that_are_not_kept_are_named(load, seats, words):
 def test_a_lower_quota_in_a_document_is_named(load):
     text = "residents: {r1: [h]}\nhospitals:\n  h: {lower_quota: 1, upper_quota: 2, preferences: [r1]}\n"
     assert "lower quotas" in load(text, suffix=".yaml").notices[0]
+
+
+@pytest.mark.parametrize("title", ["Course", "Class", "Thesis", "Project"])
+def test_a_single_choice_keeps_its_spaces_whatever_its_title(load, title):
+    sheet = f"Name,{title}\nAnn,Machine Learning\nBob,Deep Sea\nCy,Machine Learning\n"
+    left, _ = load(sheet, priority="lottery", left_choices=title).preferences()
+    assert left == {"Ann": ["Machine Learning"], "Bob": ["Deep Sea"], "Cy": ["Machine Learning"]}
+
+
+@pytest.mark.parametrize("title", ["Choices", "Wish list", "Hospital ranking", "Ranking"])
+def test_words_that_change_places_are_a_list(load, title):
+    left, _ = load(f"Name,{title}\nAnn,North South\nBob,South North\n", priority="lottery").preferences()
+    assert left == {"Ann": ["North", "South"], "Bob": ["South", "North"]}

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from functools import cached_property, lru_cache
-from itertools import chain
+from itertools import chain, pairwise
 from typing import Any
 
 from ...errors import InputError
@@ -125,6 +125,16 @@ def hold_lists(cells: Iterable[str]) -> bool:
     firsts = {parts[0] for parts in parted if parts}
     reordered = [not firsts.isdisjoint(parts[1:]) for parts in parted if len(parts) > 1]
     return sum(reordered) > len(reordered) / 4  # a few given names are also family names
+
+
+def swap_words(cells: Iterable[str]) -> bool:
+    """Whether two neighbouring words stand in both orders, as they do in lists and not in names.
+
+    >>> swap_words(["North South", "South North"]), swap_words(["Data Science", "Science Fiction"])
+    (True, False)
+    """
+    neighbours = {pair for cell in cells for pair in pairwise(cell.split())}
+    return any((second, first) in neighbours for first, second in neighbours if first != second)
 
 
 def flat(choices: Iterable[Any]) -> Iterator[Any]:

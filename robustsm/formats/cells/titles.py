@@ -54,6 +54,7 @@ _SUPERVISORS = _vocabulary("""supervisor supervisors lecturer lecturers advisor 
 professors staff betreuer encadrant""")
 _GIVEN_NAME = _vocabulary("firstname forename vorname prénom voornaam nombre nome imię 名")
 _FAMILY_NAME = _vocabulary("lastname surname nachname nom achternaam apellido apellidos cognome nazwisko 姓")
+_SEVERAL = re.compile(r"\w*list|\w+[^isu]s")  # but not "thesis", "class" or "campus"
 _CONTACT = _vocabulary("email mail phone")
 
 
@@ -147,6 +148,15 @@ def is_list(title: str) -> bool:
     """Whether a column with this title holds whole lists, or starts them."""
     listing = says(title, _LIST) or {"rank", "order"} <= set(words(title))
     return listing and not says(title, _REMARK | {"number", "count"})
+
+
+def speaks_of_several(title: str) -> bool:
+    """Whether a title has a plural, or names a list.
+
+    >>> [speaks_of_several(title) for title in ("Choices", "Wish list", "Course", "Class")]
+    [True, True, False, False]
+    """
+    return any(_SEVERAL.fullmatch(word) for word in words(title))
 
 
 def is_other(title: str) -> bool:

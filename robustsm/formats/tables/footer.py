@@ -5,7 +5,7 @@ from enum import Enum
 
 from ..cells import titles
 from ..cells.names import is_number, number
-from .header import TOP, Rows, Seen
+from .header import TOP, OtherFile, Rows
 
 CELLS_COMPARED = 5
 _REMARK = re.compile(r"(notes?|source)\b ?:|(exported|generated|printed) |#\D", re.I)
@@ -22,7 +22,7 @@ class Summary(Enum):
     SURELY = "surely"
 
 
-def count(rows: Rows, seen: Seen) -> int:
+def count(rows: Rows, seen: OtherFile) -> int:
     """How many of the last rows are not people."""
     found = 0
     for k, row in enumerate(reversed(rows[-TOP:]), 1):

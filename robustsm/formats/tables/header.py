@@ -28,21 +28,25 @@ class Header(NamedTuple):
     start: int  # the index of the first row of people
 
 
-class Seen:
-    """What the other side's file holds, before its layout is known."""
+class OtherFile:
+    """What the other side's file holds, before its layout is known.
+
+    `names` are its people, `listed` is whatever its lists may name, `across` are the cells of its header, and `corner`
+    is its first cell.
+    """
 
     def __init__(self, part: Grid | RawSide | None = None) -> None:
         rows = part.rows if isinstance(part, Grid) else []
         if all(len(row) == 1 for row in rows):  # perhaps spaces part the cells
             rows = [[*row, *row[0].split()[1:]] for row in rows]
-        start = next((i + 1 for i in range(len(rows[:TOP])) if _contrasts(rows, i)), 0)
+        start = next((i + 1 for i in range(len(rows[:TOP])) if _has_word_above_data(rows, i)), 0)
         self.part = part
         self.rows = rows[start:]
         self.across = set(rows[start - 1]) if start else set()  # names, if it is a matrix
         self.corner = rows[0][0] if rows else None
 
     @classmethod
-    def of_members(cls, names: Iterable[Name]) -> "Seen":
+    def of_members(cls, names: Iterable[Name]) -> "OtherFile":
         """For a table that tells more about these people: they count as listed."""
         seen = cls(RawSide("", lists={name: [] for name in names}))
         seen.listed = seen.names
@@ -65,7 +69,7 @@ class Seen:
         return Names(cells - {""})
 
 
-def find(grid: Grid, seen: Seen, header_row: str, notices: list[str]) -> Header:
+def find(grid: Grid, seen: OtherFile, header_row: str, notices: list[str]) -> Header:
     """The header of a table. `header_row` is the option, or ""."""
     if header_row:
         start = bisect_right(grid.numbers, float(header_row))
@@ -81,14 +85,14 @@ def _of_qualtrics(rows: Rows) -> Header | None:
 
     for i, row in enumerate(rows[:5]):
         has_codes = any(re.fullmatch(r"Q\d+(_\d+)?", cell) for cell in row)
-        if has_codes and _contrasts(rows, i + 1):
+        if has_codes and _has_word_above_data(rows, i + 1):
             return Header(rows[i + 1], i + 3 if for_importing(i + 2) else i + 2)
         if i > 1 and for_importing(i):
             return Header(rows[i - 1], i + 1)
     return None
 
 
-def _by_known_titles(grid: Grid, seen: Seen) -> Header | None:
+def _by_known_titles(grid: Grid, seen: OtherFile) -> Header | None:
     """The top row with the most titles of known meaning."""
     rows = grid.rows
     scores = _scores(rows)
@@ -153,7 +157,7 @@ def _starts_like_header(cells: list[str]) -> bool:
     return (not first or titles.is_other(first)) and any(map(titles.is_name, cells))
 
 
-def _spans_groups(rows: Rows, i: int, scores: list[int], seen: Seen) -> bool:
+def _spans_groups(rows: Rows, i: int, scores: list[int], seen: OtherFile) -> bool:
     """Whether row `i` titles groups of columns, whose own titles stand in the next row."""
     below = rows[i + 1] if i + 1 < len(rows) else []
     fills_gaps = any(title and not over for over, title in zip_longest(rows[i][1:], below[1:]))
@@ -161,7 +165,7 @@ def _spans_groups(rows: Rows, i: int, scores: list[int], seen: Seen) -> bool:
         return False
     if not below[0] and _consecutive([*filter(None, below)], highest_start=1):
         return True
-    below_has_titles = any(scores[i + 1 : i + 2]) or _contrasts(rows, i + 1)
+    below_has_titles = any(scores[i + 1 : i + 2]) or _has_word_above_data(rows, i + 1)
     return not rows[i][0] and below_has_titles and below[0] not in seen.listed
 
 
@@ -173,25 +177,25 @@ def _with_titles_above(rows: Rows, i: int) -> list[str]:
     return [title or over for over, title in zip_longest(above, rows[i], fillvalue="")]
 
 
-def _above_first_person(grid: Grid, seen: Seen, notices: list[str]) -> Header:
+def _above_first_person(grid: Grid, seen: OtherFile, notices: list[str]) -> Header:
     """With no known titles, the header is the row above the first person, if there is one."""
     rows = grid.rows
     start = next((i for i in range(len(rows[:TOP])) if _is_person(rows, i, seen)), None)
     if start is None:
         if len(rows) > TOP:
             raise InputError(f"{grid.label}: no header or person in the first {TOP} rows: set {option('header_row')}")
-        start = 1 if _contrasts(rows, 0) else 0
+        start = 1 if _has_word_above_data(rows, 0) else 0
     if start == 0:
         return Header([], 0)
     above = rows[start - 1]
     is_caption = len(above) == 1
-    if not _contrasts(rows, start - 1):
+    if not _has_word_above_data(rows, start - 1):
         taken = f"{some(above)} was taken for a {'title' if is_caption else 'header'}, not a person"
         notices.append(f"{grid.place(start - 1)}: {taken}. To change that, set {option('header_row')}.")
     return Header([] if is_caption else above, start)
 
 
-def _is_person(rows: Rows, i: int, seen: Seen) -> bool:
+def _is_person(rows: Rows, i: int, seen: OtherFile) -> bool:
     """Whether a row under no known titles is borne out by the other side, or by the rows below it."""
     row = rows[i]
     name, rest = row[0], row[1:]
@@ -200,17 +204,18 @@ def _is_person(rows: Rows, i: int, seen: Seen) -> bool:
         return True
     below = [other for other in rows[i + 1 : i + 200] if not _repeats_titles(other, row)]
     is_empty_corner = not name and bool(below) and bool(below[0][0])
-    if _contrasts(rows, i) or is_empty_corner:
+    if _has_word_above_data(rows, i) or is_empty_corner:
         return False
-    if i and len(row) <= len(rows[i - 1]) and _contrasts(rows, i - 1):  # straight below a header
+    if i and len(row) <= len(rows[i - 1]) and _has_word_above_data(rows, i - 1):  # straight below a header
         return True
 
     like_the_rest = not below or _shape(name) in {_shape(other[0]) for other in below[len(below) // 2 :]}
-    is_code = like_the_rest and "0" in _shape(name)
+    has_digits = "0" in _shape(name)
+    is_code = like_the_rest and has_digits  # such as "r12"
     if not rest:
         return _is_person_without_choices(rows, i, seen, like_the_rest)
     may_number_columns = _consecutive(rest, highest_start=1) or row == [seen.corner, "1"]
-    if may_number_columns:
+    if may_number_columns:  # such as "Ann, 1, 2, 3" or "Rang, 1, 2, 3"
         choices_below = [cell for other in below for cell in other[1:] if cell]
         if len(rest) > 1 and choices_below and all(map(_is_word, choices_below)):
             return False
@@ -224,7 +229,7 @@ def _is_person(rows: Rows, i: int, seen: Seen) -> bool:
     return like_the_rest and all(_is_nearly_a_choice(cell, known, seen) for cell in rest[:3])
 
 
-def _is_person_without_choices(rows: Rows, i: int, seen: Seen, like_the_rest: bool) -> bool:
+def _is_person_without_choices(rows: Rows, i: int, seen: OtherFile, like_the_rest: bool) -> bool:
     """A row of one cell is a person or a caption. A caption stands above the header, not below it."""
     below_a_full_row = i > 0 and len(rows[i - 1]) > 1
     if not (like_the_rest or below_a_full_row) or titles.is_role(rows[i][0]):
@@ -233,7 +238,7 @@ def _is_person_without_choices(rows: Rows, i: int, seen: Seen, like_the_rest: bo
     return next_full_row is None or _is_person(rows, next_full_row, seen)
 
 
-def _is_nearly_a_choice(cell: str, known: list, seen: Seen) -> bool:
+def _is_nearly_a_choice(cell: str, known: list, seen: OtherFile) -> bool:
     """Whether a cell is a whole list or a misspelled name, and no numbered title."""
     return titles.series(cell).number is None and bool(seen.names.named_by(cell) or suggestion(cell, known))
 
@@ -254,7 +259,7 @@ def _consecutive(cells: list[str], highest_start: float = float("inf")) -> bool:
     return all(number(cell) == start + k for k, cell in enumerate(cells))
 
 
-def _contrasts(rows: Rows, i: int) -> bool:
+def _has_word_above_data(rows: Rows, i: int) -> bool:
     """Whether a row has a word above a column of numbers, times or addresses, as only a header has."""
     if i >= len(rows) or len(rows[i]) < 2:
         return False

@@ -19,16 +19,16 @@ def candidates(table: Table, before: int) -> dict[int, float]:
     asked = table.find("name_column")
     if asked:
         return {asked[-1] if table.side else asked[0]: 0}
-    filled = [j for j in range(min(before, table.width, LEADING_COLUMNS)) if table.cells[j] and not table.stamped(j)]
+    filled = [j for j in range(min(before, table.width, LEADING_COLUMNS)) if table.sampled[j] and not table.stamped(j)]
     if not table.header:
         return {filled[0] if filled else 0: 0}
     possible = [j for j in filled if not _holds_preferences(table, j) and not _holds_scores(table, j)]
-    distinct = [j for j in possible if len(set(table.cells[j])) > len(table.sample) / 2]
+    distinct = [j for j in possible if len(set(table.sampled[j])) > len(table.sample) / 2]
 
     found: dict[int, float] = {}
     for j in distinct or possible[:1] or [0]:
         prior = _prior(table, j)
-        if any(table.cells[i] == table.cells[j] and found[i] >= prior for i in found):
+        if any(table.sampled[i] == table.sampled[j] and found[i] >= prior for i in found):
             continue  # a copy of a better column
         found[j] = _in_order(table, j, prior, found) if prior >= _TITLED else prior
     best_first = sorted(found, key=found.__getitem__, reverse=True)
@@ -40,7 +40,7 @@ def known_to_other_side(table: Table) -> int:
     priors = candidates(table, table.width)
 
     def is_known(j: int) -> bool:
-        return any(names.share(table.cells[j]) >= 0.5 for names in (table.seen.names, table.seen.listed))
+        return any(names.share(table.sampled[j]) >= 0.5 for names in (table.seen.names, table.seen.listed))
 
     return max(priors, key=lambda j: (len(priors) > 1 and is_known(j), priors[j]))
 
@@ -48,11 +48,11 @@ def known_to_other_side(table: Table) -> int:
 def _holds_preferences(table: Table, j: int) -> bool:
     """Whether a column has choices, capacities or a matrix's values, by its title or by the lists in its cells."""
     title = table.title(j)
-    if j in table.places or j == table.capacity_column or title.endswith("]") or titles.is_list(title):
+    if j in table.choice_positions or j == table.capacity_column or title.endswith("]") or titles.is_list(title):
         return True
     if j == 0:  # a matrix's corner may say anything
         return False
-    if table.unchecked and not titles.is_personal(title) and hold_lists(table.cells[j]):
+    if table.unchecked and not titles.is_personal(title) and hold_lists(table.sampled[j]):
         return True
     return titles.series(title).number is not None or (title in table.seen.names and table.numeric(j))
 
@@ -66,7 +66,7 @@ def _holds_scores(table: Table, j: int) -> bool:
     titled = bool(title) and (is_priority or titles.is_other(title) or titles.is_value(title))
     # The first column is the place for codes such as 1.5, and for IDs under a corner that says "Score".
     measures = (titled and table.fractional(j)) or is_priority if j == 0 else titled or table.fractional(j)
-    return measures and (table.unchecked or table.seen.listed.share(table.cells[j]) < 0.5)
+    return measures and (table.unchecked or table.seen.listed.share(table.sampled[j]) < 0.5)
 
 
 def _prior(table: Table, j: int) -> float:
@@ -80,7 +80,7 @@ def _prior(table: Table, j: int) -> float:
         evidence = [
             (_TITLED, titles.is_name(title)),
             (_LEADING, j == leading),
-            (_HINTED, j < min(table.places, default=LEADING_COLUMNS)),
+            (_HINTED, j < min(table.choice_positions, default=LEADING_COLUMNS)),
             (_WORDS, not table.numeric(j)),
         ]
         prior = sum(weight for weight, holds in evidence if holds)
@@ -96,6 +96,6 @@ def _counts_responses(table: Table) -> bool:
 def _in_order(table: Table, j: int, prior: float, earlier: dict[int, float]) -> float:
     """Of two titled columns of names the first will do, unless the same names could stand for other people."""
     for i, rival in earlier.items():
-        if rival >= _TITLED and set(table.cells[i]) == set(table.cells[j]):
+        if rival >= _TITLED and set(table.sampled[i]) == set(table.sampled[j]):
             return rival  # a draw, which becomes a question
     return min(prior, _ENOUGH) - j / 100

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from ..cells import titles
 from ..cells.options import Options, joined_titles
-from .header import Rows, Seen
+from .header import OtherFile, Rows
 
 _FORMS = ("{0} {1}", "{1} {0}", "{1}, {0}")  # of a given name and a family name
 
 
-def joined(header: list[str], rows: Rows, seen: Seen, options: Options) -> tuple[list[str], Rows]:
+def joined(header: list[str], rows: Rows, seen: OtherFile, options: Options) -> tuple[list[str], Rows]:
     """The header and rows, with the whole name in the leftmost of its columns; or as they are if no name is split."""
     found = _asked(header, options) if options["name_column"] else _detected(header, rows, seen)
     if found is None:
@@ -31,7 +31,7 @@ def _asked(header: list[str], options: Options) -> tuple[str, list[int], str] | 
     return None
 
 
-def _detected(header: list[str], rows: Rows, seen: Seen) -> tuple[str, list[int], str] | None:
+def _detected(header: list[str], rows: Rows, seen: OtherFile) -> tuple[str, list[int], str] | None:
     """Two such columns are joined if the other side has the whole names, or if the leftmost tells too few apart."""
     given = next((j for j, title in enumerate(header[:40]) if titles.is_given_name(title)), None)
     family = next((j for j, title in enumerate(header[:40]) if titles.is_family_name(title) and j != given), None)
@@ -53,6 +53,6 @@ def _names(rows: Rows, columns: list[int], form: str) -> list[str]:
     return [" ".join(form.format(*cells).split()).strip(", ") for cells in parts]
 
 
-def _are_known(names: Iterable[str], seen: Seen) -> bool:
+def _are_known(names: Iterable[str], seen: OtherFile) -> bool:
     """Whether the other side's file has some of these names."""
     return any(name in seen.listed or name in seen.across or name in seen.names for name in names if name)

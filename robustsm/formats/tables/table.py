@@ -14,7 +14,7 @@ from ..cells.source import option, some
 from ..cells.times import STAMP
 from ..raw_side import RawSide
 from . import footer, header, split_names
-from .header import Seen
+from .header import OtherFile
 
 LEADING_COLUMNS = 40  # the names are in one of these
 MANY_REPEATS = 0.75  # with no more distinct names than this share of the rows, a name commonly has several rows
@@ -28,7 +28,7 @@ class Table:
     The `notices` count only if the table is read in this way.
     """
 
-    def __init__(self, grid: Grid, seen: Seen, options: Options, side: int | None, header_row: str = "") -> None:
+    def __init__(self, grid: Grid, seen: OtherFile, options: Options, side: int | None, header_row: str = "") -> None:
         self.grid = grid
         self.label = grid.label
         self.seen = seen
@@ -36,7 +36,7 @@ class Table:
         self.side = side
         self.choosing = CHOICES[side or LEFT]  # the option that names this side's choices
         self.notices: list[str] = []
-        self.header, self.start = header.find(grid, seen, header_row or self.asked("header_row"), self.notices)
+        self.header, self.start = header.find(grid, seen, header_row or self.option_value("header_row"), self.notices)
         self.body = self._rows_of_people()  # as indices into the grid
         self.header, self.rows = split_names.joined(self.header, [grid.rows[i] for i in self.body], seen, options)
         self.width = max(map(len, [self.header, *self.rows]))
@@ -46,8 +46,8 @@ class Table:
         grid = self.grid
         below = enumerate(grid.rows[self.start :], self.start)
         body = [i for i, row in below if row != self.header and not _is_comment(row[0])]
-        if self.asked("footer_rows"):
-            return body[: max(len(body) - int(self.asked("footer_rows")), 0)]
+        if self.option_value("footer_rows"):
+            return body[: max(len(body) - int(self.option_value("footer_rows")), 0)]
         end = len(body) - footer.count([grid.rows[i] for i in body], self.seen)
         if end < len(body):
             footers = [next(filter(None, grid.rows[i])) for i in body[end:]]
@@ -59,7 +59,7 @@ class Table:
 
     # What the options say of it.
 
-    def asked(self, name: str) -> str:
+    def option_value(self, name: str) -> str:
         """This side's value of an option, or ""."""
         return self.options.of(name, self.side)
 
@@ -74,7 +74,7 @@ class Table:
 
     @property
     def unchecked(self) -> bool:
-        """Whether no other file has lists that name this table's people."""
+        """Whether no other file has lists that name this table's people. With `priority`, the other has no lists."""
         return self.lone or self.options["priority"] is not None
 
     def insists_on(self, layout: str) -> bool:
@@ -116,7 +116,7 @@ class Table:
         return self.rows if step == 1 else [max(self.rows, key=len), *self.rows[::step]]
 
     @cached_property
-    def cells(self) -> list[list[str]]:
+    def sampled(self) -> list[list[str]]:
         """The sample's filled cells, by column."""
         found: list[list[str]] = [[] for _ in range(self.width)]
         for row in self.sample:
@@ -126,24 +126,24 @@ class Table:
 
     def numeric(self, j: int, share: float = 1) -> bool:
         """Whether at least this share of a column's filled cells are numbers."""
-        values = [cell for cell in self.cells[j] if not is_blank(cell)]
+        values = [cell for cell in self.sampled[j] if not is_blank(cell)]
         return bool(values) and sum(map(is_number, values)) >= share * len(values)
 
     def fractional(self, j: int) -> bool:
         """Whether a column has numbers that are not all whole."""
-        return self.numeric(j) and any((number(cell) or 0) % 1 > 0 for cell in self.cells[j])
+        return self.numeric(j) and any((number(cell) or 0) % 1 > 0 for cell in self.sampled[j])
 
     def stamped(self, j: int) -> bool:
         """Whether a column has dates or times."""
-        return bool(self.cells[j]) and all(map(STAMP.fullmatch, self.cells[j]))
+        return bool(self.sampled[j]) and all(map(STAMP.fullmatch, self.sampled[j]))
 
     def addresses(self, j: int) -> bool:
         """Whether a column has e-mail addresses."""
-        return all("@" in cell for cell in self.cells[j])
+        return all("@" in cell for cell in self.sampled[j])
 
     def counter(self, j: int) -> bool:
         """Whether a column only numbers the rows, of which some may have been deleted."""
-        values = [number(cell) or 0 for cell in self.cells[j][1:]]  # the sample may start with the longest row
+        values = [number(cell) or 0 for cell in self.sampled[j][1:]]  # the sample may start with the longest row
         rising = values == sorted(set(values))
         return self.numeric(j) and rising and max(values, default=0) <= 2 * len(self.rows) + 9
 
@@ -154,7 +154,7 @@ class Table:
         return len(times) > MANY_REPEATS * len(self.rows) or repeated == 1 < len(times)
 
     @cached_property
-    def places(self) -> dict[int, int]:
+    def choice_positions(self) -> dict[int, int]:
         """The columns whose titles give a place in the list, as "Choice 2" or a bare "2" does, with that place."""
         worded = {j: place for j, place in enumerate(map(titles.position, self.header)) if place is not None}
         bare = {
@@ -164,12 +164,12 @@ class Table:
         return worded | {j: place for j, place in bare.items() if place <= len(self.header) and place not in taken}
 
     @cached_property
-    def worded(self) -> bool:
+    def has_choice_titles(self) -> bool:
         """Whether some place is spelled out, and not a bare number that might be a name."""
-        return any(not is_number(self.header[j]) for j in self.places)
+        return any(not is_number(self.header[j]) for j in self.choice_positions)
 
     @cached_property
-    def numbered(self) -> bool:
+    def has_numbered_titles(self) -> bool:
         """Whether the titles have a series, as in "Wahl 1", "Wahl 2"."""
         found = set(map(titles.series, self.header[:50]))
         return any((stem, 2) in found or (stem, 0) in found for stem, n in found if n == 1)
@@ -228,15 +228,15 @@ class Table:
     def _answers_to_repeat(self, key: int) -> list[Answer]:
         """A name comes twice if somebody answered twice, if two people share it, or if the layout is another."""
         answers = []
-        if self.one_row_each(key) or self.worded:
+        if self.one_row_each(key) or self.has_choice_titles:
             answers += [Answer(f"a person's {row} row counts", "repeated", row) for row in ("last", "first")]
         identifying = [
             self.title(j)
             for j in range(min(self.width, LEADING_COLUMNS))
-            if j != key and titles.is_personal(self.title(j)) and len(set(self.cells[j])) == len(self.sample)
+            if j != key and titles.is_personal(self.title(j)) and len(set(self.column(j)) - {""}) == len(self.rows)
         ]
         answers += [Answer(f"{title!r} tells people apart", "name_column", title) for title in identifying[:2]]
-        if not self.worded and self.side is not None:
+        if not self.has_choice_titles and self.side is not None:
             answers.append(self.answer("each row is a pair", "format", "pairs"))
             answers.append(self.answer("each column is a person", "format", "columns"))
         if not self.header and not self.lone:
@@ -247,9 +247,9 @@ class Table:
         """Record the use of each column, and return those that have none. The table's notices now count."""
         if self.capacity_column is not None:
             roles = {self.capacity_column: "capacity"} | roles
-        spare = [j for j in range(self.width) if j not in roles and (self.cells[j] or self.title(j))]
+        spare = [j for j in range(self.width) if j not in roles and (self.sampled[j] or self.title(j))]
         side.roles = [(self.title(j) or f"column {j + 1}", roles.get(j, "not read")) for j in range(self.width)]
-        side.unread = [self.title(j) or j + 1 for j in spare if self.cells[j] and not self._only_identifies(j)]
+        side.unread = [self.title(j) or j + 1 for j in spare if self.sampled[j] and not self._only_identifies(j)]
         self.options.notices += self.notices
         return spare
 

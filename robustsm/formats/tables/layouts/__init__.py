@@ -1,4 +1,4 @@
-"""The layouts of a table, and the choice among them. A new layout is a new file, named in `LAYOUTS`.
+"""The layouts of a table, and the choice among them. A new one is named in `LAYOUTS` and in `options.TABLE_FORMATS`.
 
 Each layout offers the ways in which a table might be read. Every offer for one table is paired with every offer for
 the other, and the pair whose lists best name each other's people is read. A lone table has no such check, so where
@@ -12,7 +12,7 @@ from ...cells.grid import Grid
 from ...cells.options import TABLE_FORMATS, Answer, Options, Question, per_side
 from ...cells.source import option
 from ...raw_side import RawSide
-from ..header import Seen
+from ..header import OtherFile
 from ..table import Table
 from .base import Given, Layout
 from .choices import Choices
@@ -25,9 +25,9 @@ LAYOUTS = (Choices, Matrix, Pairs, Columns, Spaced)
 Part = Grid | RawSide
 Pairing = tuple[Layout, ...]  # a reading of each table: two, or one for a lone table
 
-_RULED_OUT = 10  # more than all other evidence together
+_RULED_OUT = 10  # more than any fit, and than any prior but that of ranks which restart
 _ASKED = 1  # more than any two fits differ by
-_TIE_BREAK = 0.01  # less than any two fits differ by
+_TIE_BREAK = 0.01  # small enough to matter only between fits that are nearly equal
 
 
 class Score(NamedTuple):
@@ -40,7 +40,7 @@ def read(parts: list[Part], options: Options) -> list[RawSide]:
     if not any(isinstance(part, Grid) for part in parts):
         return [part for part in parts if isinstance(part, RawSide)]
     others: list[Part | None] = [*reversed(parts)] if len(parts) == 2 else [None]
-    offers = [_offers(part, Seen(other), options, side) for side, (part, other) in enumerate(zip(parts, others))]
+    offers = [_offers(part, OtherFile(other), options, side) for side, (part, other) in enumerate(zip(parts, others))]
     best = _best(list(product(*offers)))
     _check_format(best, parts[0].label, options)
     rivals = _rivals(best[0], offers[0]) if len(parts) == 1 else []
@@ -53,7 +53,7 @@ def read(parts: list[Part], options: Options) -> list[RawSide]:
     return sides
 
 
-def _offers(part: Part, seen: Seen, options: Options, side: int) -> list[Layout]:
+def _offers(part: Part, seen: OtherFile, options: Options, side: int) -> list[Layout]:
     if isinstance(part, RawSide):
         return [Given(part)]
     table = Table(part, seen, options, side)

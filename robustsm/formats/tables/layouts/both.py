@@ -10,8 +10,10 @@ from ...cells.grid import Grid
 from ...cells.names import Names, are_numbers, is_number, pieces
 from ...cells.options import LEFT, Options
 from .. import name_columns
-from ..header import Seen
+from ..header import OtherFile
 from ..table import LEADING_COLUMNS, Table
+
+_LONGEST_CAPTION = 2  # rows
 
 
 class _Cut(NamedTuple):
@@ -22,19 +24,21 @@ class _Cut(NamedTuple):
 
 def halves(grid: Grid, options: Options) -> list[Grid]:
     """The two sides, or the grid alone if its lists do not name its own people."""
-    table = Table(grid.spaced(), Seen(), options, LEFT)
+    table = Table(grid.spaced(), OtherFile(), options, LEFT)
     # Numbers name each other by chance, unless the titles are those of lists.
-    has_lists = table.worded or (table.numbered and not table.places)
+    has_lists = table.has_choice_titles or (table.has_numbered_titles and not table.choice_positions)
     candidates = name_columns.candidates(table, table.width)
     keys = [key for key in candidates if has_lists or (table.rows and not table.numeric(key))]
     by_rows = (chain(_by_side_column(table, key), _one_below_the_other(table, key)) for key in keys)
     for first, second, key in chain(_side_by_side(table), *by_rows):
-        if options["side_column"] or (_names(first, second, key) and _names(second, first, key)):
+        if options["side_column"]:
+            return [first, second]
+        if _lists_name_people_of(first, second, key) and _lists_name_people_of(second, first, key):
             return [first, second]
     return [grid]
 
 
-def _names(grid: Grid, other: Grid, key: int) -> bool:
+def _lists_name_people_of(grid: Grid, other: Grid, key: int) -> bool:
     """Whether most of a grid's lists name the other's people."""
     names = Names(row[key] for row in other.rows if key < len(row))
     beside_names = (row[:key] + row[key + 1 : key + LEADING_COLUMNS] for row in grid.rows[-100:])
@@ -47,8 +51,10 @@ def _names(grid: Grid, other: Grid, key: int) -> bool:
 
 def _side_by_side(table: Table) -> Iterator[_Cut]:
     """An empty column parts two tables."""
+    if table.find("side_column"):
+        return
     grid = table.grid
-    filled = [j for j in range(table.width) if table.cells[j] or table.title(j)]
+    filled = [j for j in range(table.width) if table.sampled[j] or table.title(j)]
     for last, start in pairwise(filled):
         if start > last + 1:
             first = grid.filled(zip(grid.numbers, (row[: last + 1] for row in grid.rows)))
@@ -64,9 +70,9 @@ def _header_row(table: Table) -> list[int]:
 def _by_side_column(table: Table, key: int) -> Iterator[_Cut]:
     """A column with two values says which side each row is on."""
     asked = table.find("side_column")
-    possible = [j for j in range(min(table.width, LEADING_COLUMNS)) if j != key and j not in table.places]
+    possible = [j for j in range(min(table.width, LEADING_COLUMNS)) if j != key and j not in table.choice_positions]
     for j in asked or possible:
-        if len({cell.casefold() for cell in table.cells[j]}) > 2:
+        if len({cell.casefold() for cell in table.sampled[j]}) > 2:
             continue
         rows_of: dict[str, list[int]] = {}
         for i, cell in zip(table.body, table.column(j)):
@@ -97,7 +103,7 @@ def _one_below_the_other(table: Table, key: int) -> Iterator[_Cut]:
     rest = list(range(start, len(grid.rows)))
     if _list_each_other(grid.only(rest), first, key):
         return
-    has_own_header = bool(Table(grid.only(rest), Seen(first), table.options, None).header)
+    has_own_header = bool(Table(grid.only(rest), OtherFile(first), table.options, None).header)
     yield _Cut(first, grid.only(rest if has_own_header else _header_row(table) + rest), key)
 
 
@@ -121,7 +127,7 @@ def _second_start(table: Table, key: int) -> int | None:
                 return None
             # A caption, or people whom nobody lists, may stand between an empty row and this one.
             after_gap = _after_last_gap(table, i)
-            return i if shares_title and i - after_gap >= 3 else after_gap
+            return i if shares_title and i - after_gap > _LONGEST_CAPTION else after_gap
         listed.update(row[key + 1 :], *map(pieces, row[key + 1 :]))
     return None
 

@@ -23,7 +23,7 @@ def find(table: Table, key: int, free: list[int], others: Names, guessed: bool) 
         return ChoiceColumns(asked, [])
     if not table.header:
         return ChoiceColumns(_without_header(table, key, others), [])
-    shares = {j: others.share(table.cells[j][:30]) for j in free if table.title(j)}
+    shares = {j: others.share(table.sampled[j][:30]) for j in free if table.title(j)}
     places = _places(table, shares, guessed)
     if places:
         return _by_places(table, key, places, shares)
@@ -33,8 +33,8 @@ def find(table: Table, key: int, free: list[int], others: Names, guessed: bool) 
 def _without_header(table: Table, key: int, others: Names) -> list[int]:
     """All after the names, but for a column of times or addresses near either end."""
     free = [j for j in range(table.width) if j != key]
-    personal = {j for j in {*free[:4], *free[-1:]} if table.stamped(j) or "@" in "".join(table.cells[j])}
-    return [j for j in free if j > key and (j not in personal or others.share(table.cells[j]))]
+    personal = {j for j in {*free[:4], *free[-1:]} if table.stamped(j) or "@" in "".join(table.sampled[j])}
+    return [j for j in free if j > key and (j not in personal or others.share(table.sampled[j]))]
 
 
 def _by_places(table: Table, key: int, places: dict[int, int], shares: Shares) -> ChoiceColumns:
@@ -49,7 +49,7 @@ def _by_places(table: Table, key: int, places: dict[int, int], shares: Shares) -
 def _by_cells(table: Table, key: int, shares: Shares, guessed: bool) -> ChoiceColumns:
     """With no numbered titles: the columns titled as lists, or else those that name the other side."""
     listing = [j for j in shares if titles.is_list(table.title(j))]
-    found = [j for j in listing if shares[j] or guessed or not table.cells[j]]  # not "Dietary preference"
+    found = [j for j in listing if shares[j] or guessed or not table.sampled[j]]  # not "Dietary preference"
     words = [titles.words(table.title(j)) for j in found]
     if not guessed and len({title[:1] for title in words}) > 1:
         one_series = len({title[-1:] for title in words}) == 1  # "Top choice", "Backup choice"
@@ -65,7 +65,7 @@ def _by_cells(table: Table, key: int, shares: Shares, guessed: bool) -> ChoiceCo
 
 def _places(table: Table, shares: Shares, guessed: bool) -> dict[int, int]:
     """Where each column stands in the list, if any titles are numbered."""
-    places = {j: place for j, place in table.places.items() if j in shares}
+    places = {j: place for j, place in table.choice_positions.items() if j in shares}
     rest = {j: titles.series(table.title(j)) for j in shares if j not in places}
     numbered = {
         j: number

@@ -8,7 +8,7 @@ from typing import Any
 
 from ....errors import InputError
 from ...cells import titles
-from ...cells.names import SEPARATORS, Names, are_numbers, flat, is_blank, is_number, pieces
+from ...cells.names import SEPARATORS, Names, are_numbers, flat, is_blank, is_number, pieces, swap_words
 from ...cells.options import Answer, Question
 from ...cells.source import option, some
 from ...documents.numbered import first_entries
@@ -18,7 +18,7 @@ from ..table import Table
 from . import choice_columns
 from .base import CHANCE, Layout, names_in
 
-# The fits, from worst to best. Only their order, and that among the other layouts' fits, matters.
+# The fits, from worst to best. They are set by their order, also among the other layouts' fits.
 _UNKNOWN_NAMES = 0.2  # there are choices, but they do not name the other side
 _ROSTER = 0.3  # there are no choices
 _NUMBERS = 0.4  # the choices are numbers that look like ranks or scores
@@ -54,14 +54,14 @@ class Choices(Layout):
 
     @property
     def evident(self) -> bool:
-        has_choices = any(self.table.cells[j] for j in self._judged_columns(None))
+        has_choices = any(self.table.sampled[j] for j in self._judged_columns(None))
         return has_choices and self.table.one_row_each(self.key)
 
     @cached_property
     def _recurring(self) -> Names:
         """When no file has the other side, its names are the words that stand in lists or in several columns."""
         times: Counter[str] = Counter()
-        for cells in self.table.cells[:_COLUMNS_JUDGED]:
+        for cells in self.table.sampled[:_COLUMNS_JUDGED]:
             times.update(set(cells))
             times.update(name for listed in map(pieces, cells) if len(listed) > 1 for name in listed)
         return Names(name for name, n in times.items() if n > 1 and not is_number(name) and len(name) < 200)
@@ -73,23 +73,23 @@ class Choices(Layout):
     def fit(self, others: Names | None) -> float:
         table = self.table
         columns = self._judged_columns(others)
-        cells = [cell for j in columns for cell in table.cells[j][:20]]
+        cells = [cell for j in columns for cell in table.sampled[j][:20]]
         share = others.share(cells) if others else 1
         if not cells or share < 0.5:
             return _UNKNOWN_NAMES if columns else _ROSTER
         if are_numbers(cells):
             return CHANCE if self._are_ids(columns, others) else _NUMBERS
-        own = table.cells[self.key][:20]
+        own = table.sampled[self.key][:20]
         if not are_numbers(own) and (others or self._recurring).share(own) > 0.3:
             fit = _NAMES_ARE_CHOICES
         else:
             fit = 1 if share > 0.9 else _MOSTLY
-        return fit if others or table.places else fit * _UNTITLED_AND_UNCHECKED
+        return fit if others or table.choice_positions else fit * _UNTITLED_AND_UNCHECKED
 
     def _are_ids(self, columns: list[int], others: Names | None) -> bool:
         """Lists of IDs have numbered titles, and no gaps or repeats. Ranks and scores often do."""
         table = self.table
-        if table.worded:
+        if table.has_choice_titles:
             return True
         counted = columns == sorted(columns) and titles.series(table.title(columns[0])).number in (0, 1)
         if table.header and not counted:
@@ -123,11 +123,9 @@ class Choices(Layout):
             return side
 
         self._tell(side, columns, spare, known)
-        if side.override and not others:
+        if side.correcting_option and not others:
             self._refuse_grid_of_words(columns)
-        # With no other side, a single choice with spaces in its name could pass for a list.
-        like_lists = "s" in table.title(columns[0]) or ";" in "".join(table.cells[columns[0]])
-        if in_one_cell and (others or like_lists or known.exact):
+        if in_one_cell and (others or known.exact or self._like_lists(columns[0])):
             for name, cell in zip(side.lists, table.column(columns[0])):
                 side.lists[name] = cell or []
         else:
@@ -138,7 +136,13 @@ class Choices(Layout):
         """Whether a cell holds a whole list. "Your top 2 choices" has a number, but ends as a list's title."""
         if len(columns) != 1:
             return False
-        return columns[0] not in self.table.places or titles.is_list(self.table.title(columns[0])[-len("choices") :])
+        ending = self.table.title(columns[0])[-len("choices") :]
+        return columns[0] not in self.table.choice_positions or titles.is_list(ending)
+
+    def _like_lists(self, j: int) -> bool:
+        """With no other side, a single choice with spaces in its name must not pass for a list."""
+        cells = self.table.sampled[j]
+        return titles.speaks_of_several(self.table.title(j)) or ";" in "".join(cells) or swap_words(cells)
 
     def _which_columns(self, doubtful: list[int]) -> Question:
         table = self.table
@@ -181,10 +185,12 @@ class Choices(Layout):
             side.reading += f", with the choices in {some([table.title(j) for j in titled])}"
         if table.find(table.choosing):
             return
-        if any(j not in table.places and not titles.is_list(table.title(j)) for j in titled):
-            side.override = table.choosing
+        if any(j not in table.choice_positions and not titles.is_list(table.title(j)) for j in titled):
+            side.correcting_option = table.choosing
         naming = [
-            table.title(j) for j in spare if not are_numbers(table.cells[j]) and known.share(table.cells[j][:30]) > 0.5
+            table.title(j)
+            for j in spare
+            if not are_numbers(table.sampled[j]) and known.share(table.sampled[j][:30]) > 0.5
         ]
         if naming:
             table.options.notices.append(

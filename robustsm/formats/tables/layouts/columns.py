@@ -27,7 +27,7 @@ class Columns(Choices):
             return
         top, *rows = below_captions
         asked = table.insists_on(cls.name)
-        has_row_per_person = table.worded or any(map(table.stamped, range(table.width)))
+        has_row_per_person = table.has_choice_titles or any(map(table.stamped, range(table.width)))
         if (has_row_per_person and not asked) or any(len(row) > len(top) for row in rows):
             return
         too_sparse = len(top) * len(rows) > 10**6 + 50 * sum(map(len, rows))  # turning fills every gap
@@ -57,7 +57,7 @@ def _numbers_the_choices(table: Table, top: list[str], rows: Rows, asked: bool) 
         return False
     says_order = titles.says(corner, titles.ORDER) or titles.position(first[-1]) is not None
     may_be_choices = bool(corner) and not rest.isdisjoint(first) and not (asked and says_order)
-    may_be_names = not says_order and (titles.is_name(corner) or (table.numbered and bool(corner)))
+    may_be_names = not says_order and (titles.is_name(corner) or (table.has_numbered_titles and bool(corner)))
     return not may_be_choices and not may_be_names
 
 

@@ -22,7 +22,7 @@ from . import matrix_labels
 from .base import CHANCE, Layout, likeness, names_in, weight
 from .matrix_labels import BARE, Labels
 
-# The fits. Only their order, and that among the other layouts' fits, matters.
+# The fits. They are set by their order, also among the other layouts' fits.
 _UNCHECKED = 0.9
 _WORDS_FOR_VALUES = 0.5
 _BESIDE_LISTS = 0.9  # a factor
@@ -99,7 +99,7 @@ class Matrix(Layout):
     @cached_property
     def _cells(self) -> list[str]:
         """A sample of the values."""
-        cells = [cell for j in list(self.labels)[:50] for cell in self.table.cells[j][:20]]
+        cells = [cell for j in list(self.labels)[:50] for cell in self.table.sampled[j][:20]]
         return [cell for cell in cells if not is_blank(cell)]
 
     @cached_property
@@ -110,7 +110,7 @@ class Matrix(Layout):
     def _may_be_ids(self) -> bool:
         """Under the titles 1, 2, 3, whole numbers may as well be the IDs of choices."""
         steps = [titles.series(name).number for name in list(self.labels.values())[:2]]
-        return (self.table.numbered or steps == [1]) and all(map(str.isdigit, self._cells))
+        return (self.table.has_numbered_titles or steps == [1]) and all(map(str.isdigit, self._cells))
 
     def fit(self, others: Names | None) -> float:
         if not others:
@@ -140,7 +140,7 @@ class Matrix(Layout):
         """Whether other columns are titled as lists and hold them. The grid is then a form's further question."""
         for j, title in enumerate(self.header[:60]):
             titled = titles.series(title).number == 2 or (titles.is_list(title) and not titles.position(title))
-            if j not in self.labels and titled and others.share(self.table.cells[j][:20]) > 0.5:
+            if j not in self.labels and titled and others.share(self.table.sampled[j][:20]) > 0.5:
                 return True
         return False
 
@@ -173,7 +173,7 @@ class Matrix(Layout):
         giving = "each column gives the rows" if self.turned else "each row gives the columns"
         side.layout = f"a matrix of {kind}, {direction(kind)}"
         side.reading = f"the {kind} that {giving}, {direction(kind)}"
-        side.override = "format"
+        side.correcting_option = "format"
         side.title = self.role or titles.role(table.grid.name)
         side.ranks = True
         side.across = opposite
@@ -245,7 +245,7 @@ class Matrix(Layout):
 
 def _with_header(table: Table, asked: bool) -> Table:
     """The table with its first row as the header, if it seemed to have none: names may pass for a list of choices."""
-    if table.header or not table.rows or table.asked("header_row"):
+    if table.header or not table.rows or table.option_value("header_row"):
         return table
     corner = table.rows[0][0]
     if not asked and (is_number(corner) or corner in table.seen.listed):

@@ -25,7 +25,7 @@ def by_question(table: Table) -> dict[str, Labels]:
         parts = (_IN_BRACKETS.fullmatch(title) or _AFTER_DASH.fullmatch(title)) if len(title) < 1000 else None
         if parts:
             found.setdefault(parts["question"] or "?", {})[j] = parts["name"]
-        elif len(title) < 300 and title not in table.seen.names and table.cells[j] and not _is_text(table, j):
+        elif len(title) < 300 and title not in table.seen.names and table.sampled[j] and not _is_text(table, j):
             other_titles[j] = title
     found = _around_names(other_titles, table.seen.names) | found
     most_first = sorted(found, key=lambda question: -len(found[question]))
@@ -34,7 +34,7 @@ def by_question(table: Table) -> dict[str, Labels]:
 
 def over_words(table: Table) -> Labels:
     """The titles of the columns that share their words with a neighbour, as "Yes" and "No" in a survey's grid."""
-    words = [set(cells) for cells in table.cells[: len(table.header)]]
+    words = [set(cells) for cells in table.sampled[: len(table.header)]]
     sharing = {j for k in range(2, len(words)) if words[k] & words[k - 1] for j in (k - 1, k)}
     return {j: table.header[j] for j in sorted(sharing)}
 
@@ -48,7 +48,7 @@ def _bare(table: Table, columns: list[int]) -> Labels:
             continue
         if not labels and (not title or titles.is_name(title) or table.stamped(j) or _is_text(table, j)):
             continue
-        if title or table.cells[j]:
+        if title or table.sampled[j]:
             labels[j] = title
     return labels
 
@@ -85,6 +85,6 @@ def _framed_by(question: str, header: dict[int, str]) -> Labels:
 
 def _is_text(table: Table, j: int) -> bool:
     """Whether a column tells something else of the people, and holds no values."""
-    cells = [cell for cell in table.cells[j] if not is_blank(cell)]
+    cells = [cell for cell in table.sampled[j] if not is_blank(cell)]
     has_values = any(is_number(cell) or titles.series(cell).number == 1 for cell in cells)
     return bool(cells) and not has_values and table.title(j) not in table.seen.names

@@ -27,6 +27,7 @@ _FIT_OF_SAME_PEOPLE = 0.05
 _RANKS_RESTART = 30
 _FILE_IS_NAMED_FOR_IT = 2
 _WIDEST_WITHOUT_HEADER = 4
+_NOT_MENTIONED = 99
 
 
 class _Coded(NamedTuple):
@@ -61,7 +62,7 @@ class _CodedColumns(dict[int, _Coded]):
         return self.combinations(people, j) == len(self[people].cells)
 
     def rough_values(self, j: int) -> Array:
-        """Each row's number or place, NaN if it has none. Good enough to judge the column by."""
+        """Each row's number or place, NaN if it has none or 0. Good enough to judge the column by."""
         values = np.array([number(cell) or titles.position(cell) for cell in self[j].cells], float)
         return np.clip(values, -1e100, 1e100)[self[j].codes]
 
@@ -91,12 +92,12 @@ class Pairs(Layout):
     def offers(cls, table: Table) -> Iterator[Layout]:
         insisted = table.insists_on(cls.name)
         widest = LEADING_COLUMNS if table.header else _WIDEST_WITHOUT_HEADER
-        has_lists = table.places or table.numbered
+        has_lists = table.choice_positions or table.has_numbered_titles
         if not table.rows or not 2 <= table.width <= widest or (has_lists and not insisted):
             return
         coded = _CodedColumns(table)
         columns = _telling_columns(table, coded)
-        numeric = [j for j in columns if table.numeric(j, 0.6) or all(map(titles.position, table.cells[j] or [""]))]
+        numeric = [j for j in columns if table.numeric(j, 0.6) or all(map(titles.position, table.sampled[j] or [""]))]
         people = _columns_of_people(table, columns, numeric)
         for chooser, chosen in permutations(people, 2):
             against_option = table.options["rows"] and (chooser > chosen) != table.turned
@@ -123,13 +124,16 @@ class Pairs(Layout):
         """How much speaks for the values in column `j` being the chooser's: the cells, the titles, the order."""
         for_chooser = [j in self.own_ranks, self.coded.describes(j, self.chosen)]
         for_chosen = [j in self.their_ranks, self.coded.describes(j, self.chooser)]
-        chooser_named_first = np.sign(self._mention(j, self.chosen) - self._mention(j, self.chooser))
-        return sum(for_chooser) - sum(for_chosen), int(chooser_named_first), -j if self.chooser < self.chosen else j
+        by_cells = sum(for_chooser) - sum(for_chosen)
+        by_title = int(np.sign(self._mention(j, self.chosen) - self._mention(j, self.chooser)))  # who is named first
+        by_order = -j if self.chooser < self.chosen else j  # the values stand in the order of the two sides
+        return by_cells, by_title, by_order
 
     def _mention(self, j: int, people: int) -> int:
         """At which word the title of column `j` speaks of the column `people`; past any title's end if it does not."""
         stems = _stems(self.table.title(people))
-        return next((k for k, word in enumerate(titles.words(self.table.title(j))) if word.startswith(stems)), 99)
+        words = titles.words(self.table.title(j))
+        return next((k for k, word in enumerate(words) if word.startswith(stems)), _NOT_MENTIONED)
 
     def _prior(self) -> float:
         table = self.table
@@ -242,7 +246,7 @@ class Pairs(Layout):
             roles[values[1]] = self._fill(across, other_side, values[1], self.chosen, self.chooser)
         told = " and ".join(f"{table.title(j) or j + 1!r} has the {roles[j]}" for j in values)
         side.reading = f"{self.description}, in which {told or 'each list has the order of the rows'}"
-        side.override = "format"
+        side.correcting_option = "format"
 
         spare = table.account(side, roles)
         self._keep_facts(across, self.chosen, spare)
@@ -326,7 +330,7 @@ def _columns_of_people(table: Table, columns: list[int], numeric: list[int]) -> 
     asked = table.find("name_column")
     if len(asked) == 2:
         return asked
-    filled = [j for j in columns if len(table.cells[j]) > 0.9 * len(table.sample)]
+    filled = [j for j in columns if len(table.sampled[j]) > 0.9 * len(table.sample)]
     possible = [j for j in filled if not (j in numeric and titles.is_value(table.title(j)))]
     leading = [j for j in possible[:2] if not (table.lone and table.fractional(j) and j > 0)]
     return [j for j in possible if j not in numeric or titles.is_name(table.title(j)) or j in leading][:6]
