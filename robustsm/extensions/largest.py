@@ -80,9 +80,9 @@ def largest(
 ) -> Largest:
     """Look for the weakly stable matching with the most pairs.
 
-    The problem is NP-hard (Manlove et al., 2002). A randomised heuristic goes first, and goes on beside CP-SAT, which
-    starts from its best matching. A market of up to 200 acceptable pairs is solved to the end whatever the time limit,
-    and one of more than 50,000 gets the heuristic alone.
+    The problem is NP-hard (Manlove et al., 2002). A randomised heuristic goes first, and goes on beside CP-SAT. A
+    market of up to 200 acceptable pairs is solved to the end whatever the time limit, and one of more than 50,000 gets
+    the heuristic alone.
 
     Parameters
     ----------
@@ -152,6 +152,7 @@ class _Search:
         start = self.found
         model = weak_stability.Model(board_of(start), self._check)
         model.maximise(np.ones(len(self.market.left.choices), int))
+        model.forget_hint()  # CP-SAT would stay near the heuristic's matching; its own relaxation leads to larger ones
         if model.solve(self.exact, weak_stability.FULL, self._while_solving, seed=self.seed):
             self.found = start  # a run that finishes must not depend on its timing
 

@@ -17,6 +17,7 @@ from .board import Board
 Check = Callable[[], None]
 SMALL = 200  # acceptable pairs, up to which a search has no limit on its work and so ends in a proof
 LARGE = 50_000  # and beyond which it is not tried
+SHORT = 20  # entries of a list, up to which clauses may spell it out, at a cost that grows with its square
 
 # Presolve removes the many pairs that no stable matching holds, and the clauses' linear relaxation gives the bound.
 FULL = {"linearization_level": 2, "symmetry_level": 0}
@@ -45,7 +46,8 @@ class Model:
     """A Boolean for each pair, and one for each tie that says "its owner is full without going further down".
 
     A pair that is not held needs the Boolean of its tie on one of its two lists. So the model is linear in the
-    lists. The matching on the board is the hint, and struck pairs are left out. `check` is called while it is built.
+    lists. A short list with one seat has its own pairs stand for those Booleans. The matching on the board is the
+    hint, and struck pairs are left out. `check` is called while it is built.
     """
 
     def __init__(self, board: Board, check: Check) -> None:
@@ -56,30 +58,42 @@ class Model:
         self.total = cp_model.LinearExpr.sum
         self.pairs = [self.model.new_int_var(0, 0 if struck else 1, "") for struck in board.struck[: board.pairs]]
         self.held = self.pairs + [self.pairs[pair] for pair in board.twin[board.pairs :]]  # by entry
-        self.full_by: dict[int, Any] = {}  # by the first entry of a tie
+        self.full_by: dict[int, list[Any]] = {}  # by the first entry of a tie: literals, any of which says so
         for member in range(len(board.free)):
             check()
             self._add_member(member)
         for pair in np.flatnonzero(~board.struck[: board.pairs]):
             check()
-            ties = board.tie[pair], board.tie[board.twin[pair]]
-            self.model.add_bool_or(self.pairs[pair], *(self.full_by[tie] for tie in ties))
+            left_is_full = self.full_by[board.tie[pair]]
+            right_is_full = self.full_by[board.tie[board.twin[pair]]]
+            self.model.add_bool_or(self.pairs[pair], *left_is_full, *right_is_full)
             self.model.add_hint(self.pairs[pair], bool(board.held[pair]))
 
     def _add_member(self, member: int) -> None:
+        entries = range(self.board.start[member], self.board.start[member + 1])
+        seats = self._old_load(member) + int(self.board.free[member])
+        if seats == 1 and len(entries) <= SHORT:
+            self._add_one_seat(entries)
+        elif entries:
+            self._add_seats(member, entries, min(seats, len(entries) + 1))
+
+    def _add_one_seat(self, entries: range) -> None:
+        """Such a member is full with any one pair. Saying so directly gives a far tighter linear relaxation."""
+        for entry in entries:
+            self.full_by[self.board.tie[entry]] = self.held[entries.start : entry + 1]  # the tie's last entry stays
+        self.model.add_at_most_one(self.held[entries.start : entries.stop])
+
+    def _add_seats(self, member: int, entries: range, seats: int) -> None:
         board, model = self.board, self.model
-        entries = range(board.start[member], board.start[member + 1])
-        if not entries:
-            return
         full_earlier = None
         for tie, tied_entries in groupby(entries, board.tie.__getitem__):
-            full = self.full_by[tie] = model.new_bool_var("")
+            full = model.new_bool_var("")
+            self.full_by[tie] = [full]
             model.add_hint(full, bool(board.free[member] == 0 and board.limit[member] <= tie))
             if full_earlier is not None:
                 unused = [~self.held[entry] for entry in tied_entries]
                 model.add_bool_and([full, *unused]).only_enforce_if(full_earlier)
             full_earlier = full
-        seats = min(self._old_load(member) + int(board.free[member]), len(entries) + 1)
         model.add(self._load(member) <= seats)
         model.add(self._load(member) >= seats * full)
 
@@ -88,6 +102,10 @@ class Model:
 
     def _old_load(self, member: int) -> int:
         return int(self.board.held[self.board.entries(member)].sum())
+
+    def forget_hint(self) -> None:
+        """Let the search start from nothing."""
+        self.model.clear_hints()
 
     def unplaced(self) -> Any:
         """The number of left members who end with fewer partners than on the board, apart from one who withdraws."""
