@@ -18,7 +18,7 @@ KIND_OF_STAGNATING = "a GA that stagnates (chosen to fit)"
 INCUMBENTS = "ub taken over all incumbents"
 POSET = "the poset's time counted"
 STOP = "the time until a run stops"
-EQUAL_TIME = "equal time and equal memory"
+EQUAL_TIME = "equal time"
 MOMENTS = 300  # at which a curve is followed; neighbours are about 4% apart
 RESAMPLES = 1000
 FEWEST_INSTANCES = 30  # for resampling to say anything about the ends of an interval
@@ -134,17 +134,16 @@ class Experiment:
         yield compared("base", "our defaults")
         if "ga" in about and STAGNATING in self._choices:
             yield compared("the stagnating GA (chosen to fit)", KIND_OF_STAGNATING, STAGNATING)
+        for reading in readings:
+            yield compared(reading, reading)
         if EQUAL_TIME in readings and REMEMBERING in self._choices:
-            yield compared(EQUAL_TIME, EQUAL_TIME, REMEMBERING)
+            yield compared("equal time, and LS remembering too", EQUAL_TIME, REMEMBERING)
         if timed or "cp" in about:
             yield compared("the presolve for all", "the presolve", presolve=True)
         for choice in self._choices:
             method, *options = choice.split()
             if method in about and options and choice != STAGNATING:
                 yield compared(in_words(choice), f"other open choices of {method.upper()}", choice)
-        for reading in readings:
-            if reading != EQUAL_TIME:
-                yield compared(reading, reading)
 
 
 def _recorded(label: str, presolve: bool, timed: bool) -> str:
