@@ -180,6 +180,12 @@ def conclude(findings, *directions):
     print("", Path(findings).read_text(encoding="utf-8", errors="replace").strip(), *directions, sep="\n", flush=True)
 
 
+def use_up(files):
+    """Delete a target's inputs, so that its work is done anew next time. `temp` would spare the inputs of a target."""
+    for file in files:
+        Path(file).unlink()
+
+
 def directions(run, folder):
     return [
         f"Figures: {folder} has all {len(CAPTIONS)}, as PNG and PDF. Open figure4_set1.png and figure5_set2.png first.",
@@ -215,6 +221,7 @@ rule replot:
     localrule: True
     run:
         publish(input.figures, "figures/paper")
+        use_up(input.figures)
         conclude(input.summary, *directions("replot", "figures/paper"))
 
 
@@ -224,6 +231,7 @@ rule audit:
         "results/audited",
     localrule: True
     run:
+        use_up(input)
         conclude("results/logs/audit.log", "This report is kept in results/logs/audit.log.")
 
 
@@ -233,6 +241,7 @@ rule benchmark:
         "results/measured",
     localrule: True
     run:
+        use_up(input)
         conclude("results/benchmark.md", "These tables are kept in results/benchmark.md.")
 
 
@@ -334,7 +343,7 @@ for run in PRESET, "replot":
                 records_for(run, name),
                 notebook=notebook_file(name),
             output:
-                drawn if run == PRESET else temp(drawn),  # temporary, so that replot always draws
+                drawn,
                 notebook=f"results/{run}/notebooks/{name}.ipynb",
             log:
                 f"results/{run}/logs/{name}.log",
@@ -389,12 +398,12 @@ rule summary:
             shell(EXPERIMENT + " summary {folder:q} {params.set_2_from} > {output:q} 2> {log:q}")
 
 
-# ---- The work of the other targets. A temporary output makes a rule run every time.
+# ---- The work of the other targets
 
 
 rule check_records:
     output:
-        temp(touch("results/audited")),
+        touch("results/audited"),
     log:
         "results/logs/audit.log",
     resources:
@@ -410,7 +419,7 @@ rule check_records:
 
 rule measure:
     output:
-        temp(touch("results/measured")),
+        touch("results/measured"),
     log:
         "results/benchmark.md",
     threads: BENCHMARK_THREADS

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..display import count
 from ..generate import uniform
 from ..runtime.jit import Array, kernel
 from .records import Row
@@ -92,10 +93,11 @@ def audit(rows: list[Row], size: int, seed: int) -> tuple[str, list[str]]:
     """A summary of the sample, and every mismatch in it."""
     chosen = sample(rows, size, seed)
     problems = [problem for runs in chosen for problem in mismatches(runs)]
-    sizes = [runs[0]["n"] for runs in chosen]
+    sizes = sorted({runs[0]["n"] for runs in chosen})
+    span = f"{sizes[0]} to {sizes[-1]}" if len(sizes) > 1 else sizes[0]
     lines = [
         f"Audited {sum(map(len, chosen)):,} of the {len(rows):,} recorded runs: {len(problems)} mismatches.",
-        f"They are all the runs on {len(chosen):,} instances drawn at random, with n = {min(sizes)} to {max(sizes)}.",
+        f"They are all the runs on {count(len(chosen), 'instance')} drawn at random, with n = {span}.",
         "Each market was made again from its seed, and each stored matching was tested for blocking pairs.",
         "Its b was found again without rotations or the solvers' code, and held against the record and all bounds.",
         f"To repeat this draw, add: --config audit_seed={seed}",
