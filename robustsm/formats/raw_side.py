@@ -1,7 +1,7 @@
 """A side as a file gave it: names, capacities, and lists that are still spelled as in the file."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
@@ -9,7 +9,7 @@ from typing import Any
 
 from ..display import cell, count
 from ..errors import InputError, suggestion
-from ..market.many_names import looked_up
+from ..market.many_names import MANY, looked_up
 from ..market.side import MAX_CAPACITY
 from .cells import titles
 from .cells.names import Name, Names, flat, is_blank, loose, names_on, number
@@ -146,9 +146,7 @@ class RawSide:
 
     def resolve(self, other: "RawSide", notices: list[str]) -> None:
         """Make every entry of the lists a name of the other side."""
-        rows = self.lists.values()
-        all_exact = set(map(type, rows)) == {list} and looked_up(rows, list(other.lists)) is not None
-        if all_exact:  # a quick test, which is made only for very many names
+        if _all_exact(self.lists.values(), list(other.lists)):
             return
         spelling = _Spelling(other)
         with at(lambda: f"{self.place(name)}: in the list of {name!r}"):
@@ -162,6 +160,18 @@ class RawSide:
                 f"{self.label}: {count(len(spelling.padded), 'ID')} matched without their leading zeros, "
                 f"such as {first!r} to {spelling[first]!r}."
             )
+
+
+def _all_exact(rows: Collection[Any], names: list[Name]) -> bool:
+    """A quick test for the usual case: strict lists whose every entry is a name, spelled just so."""
+    if set(map(type, rows)) != {list} or set(map(type, names)) != {str}:
+        return False
+    if len(names) > MANY:
+        return looked_up(rows, names) is not None
+    try:
+        return set(names).issuperset(chain.from_iterable(rows))
+    except TypeError:  # a tie
+        return False
 
 
 class _Spelling(dict[Any, Any]):
