@@ -50,6 +50,7 @@ def ablation(ends: pd.DataFrame, title: str) -> Figure:
     labels = [STAGNATING, *one_change_from(STAGNATING), "ga"]
     figure, _ = canvas(11, 4.4, 3, sharey=True, width_ratios=[3, 3, 2])
     *by_set, seen = figure.axes
+    least_score = min(0.4, ends.low.min() - 0.02)  # a small run has wide intervals
     for ax, (instance_set, own) in zip(by_set, ends.groupby("set")):
         own = own.set_index("method")
         for row, label in enumerate(labels):
@@ -57,7 +58,7 @@ def ablation(ends: pd.DataFrame, title: str) -> Figure:
             sideways_bar(ax, Estimate(end.score, end.low, end.high), row, _look(label))
         paper = printed.curves(instance_set)["ga"].end
         ax.axvline(paper, color="black", linestyle=":", linewidth=1.2)
-        ax.set(xlim=(0.4, 1.03), xlabel="final score (95% interval)")
+        ax.set(xlim=(least_score, 1.03), xlabel="final score (95% interval)")
         ax.set_title(f"Set {instance_set} (dotted: the printed {paper})", fontsize=10)
 
     last_set = ends[ends.set == ends.set.max()].set_index("method")
