@@ -46,7 +46,7 @@ BENCHMARK_THREADS = 2
 # ---- The files. A "run" is the preset, which makes its own records, or "replot", which reads the committed ones.
 
 COMMITTED = Path("data/records")
-DATA = sorted([*ROOT.glob("data/*.json"), *ROOT.glob("data/*/*.csv")])
+DATA = sorted([*ROOT.glob("data/**/*.json"), *ROOT.glob("data/*/*.csv")])
 
 # The code is an input, so that a change to it runs things again. A change to a picture or a reader keeps the records.
 SOURCE = sorted([*ROOT.glob("robustsm/**/*.py"), *ROOT.glob("robustsm/**/*.js")])

@@ -110,6 +110,7 @@ class Kernel:
         self._parameters = function.__code__.co_argcount
         self._takes_views = "_nrt" in options  # a lean kernel does little with its arrays but index them
         self._compiled = False
+        self._was_interpreted = False  # the seconds may stay 0, as Windows counts them coarsely
         self._seconds_interpreted = 0.0
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
@@ -141,7 +142,7 @@ class Kernel:
             return False
         if isgeneratorfunction(self.py_func):  # once begun, it could not change to compiled code
             return False
-        earlier_run_decided = self._seconds_interpreted == 0 and self._cache is not None and self._cache.is_used()
+        earlier_run_decided = not self._was_interpreted and self._cache is not None and self._cache.is_used()
         return not earlier_run_decided and _entries(arguments) <= SMALL
 
     @cached_property
@@ -166,6 +167,7 @@ class Kernel:
             raise
         finally:
             _thread.interpreting = False
+            self._was_interpreted = True
             self._seconds_interpreted += time.thread_time() - started
             if self._seconds_interpreted >= PATIENCE and self._cache is not None:
                 self._cache.ask_for_code()

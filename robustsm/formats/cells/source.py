@@ -62,10 +62,10 @@ def load(path: FilePath) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, or a DataFrame, not {path!r:.60}")
     file = Path(os.path.expanduser(path))
+    if os.path.isdir(file):  # opening one fails in another way on each platform
+        raise InputError(f"{path}: this is a folder: name the files in it")
     try:
         data = _read_within_limit(file)
-    except IsADirectoryError:
-        raise InputError(f"{path}: this is a folder: name the files in it") from None
     except FileNotFoundError:
         nearby = os.listdir(file.parent) if os.access(file.parent, os.R_OK) else []
         raise InputError(f"{path}: no such file{suggestion(file.name, nearby)}") from None
