@@ -133,6 +133,17 @@ def csr(keys: Indices, values: Array, size: int) -> tuple[Array, Array]:
     return start, _placed(np.ascontiguousarray(keys, np.int32), np.ascontiguousarray(values, np.int32), start.copy())
 
 
+@kernel
+def flippable(arcs: Indices, x: Mask) -> Mask:
+    """Marks L_s and N_s: the rotations with no successor in the subset and no predecessor outside it."""
+    free = np.ones(len(x), np.bool_)
+    for k in range(len(arcs)):
+        earlier, later = arcs[k, TAIL], arcs[k, HEAD]
+        free[earlier] &= not x[later]
+        free[later] &= x[earlier]
+    return free
+
+
 def _closure(size: int, arcs: Indices, sources: Indices | list[int]) -> Mask:
     words = np.zeros(size + 1, np.uint64)
     words[sources] = 1

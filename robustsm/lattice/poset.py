@@ -143,9 +143,15 @@ class Poset(Shown):
         """The array x of a closed subset, in which `x[rho]` says whether it holds rho."""
         x = np.zeros(len(self), bool)
         x[[self._rotation(rho) for rho in S]] = True
-        for tail, head in self.violated(x):
-            raise InputError(f"not a closed subset: it has rotation {head} without its predecessor {tail}")
+        self.check_closed(x)
         return x
+
+    def check_closed(self, x: Mask) -> None:
+        """Refuse a subset that is not closed."""
+        violated = self.violated(x)
+        if len(violated):
+            tail, head = violated[0]
+            raise InputError(f"not a closed subset: it has rotation {head} without its predecessor {tail}")
 
     def violated(self, x: Mask) -> Indices:
         """The arcs whose head is in the subset while their tail is not. It is closed if there is none."""

@@ -13,6 +13,7 @@ from numpy.random import Generator
 
 from ..arrays import Array, Indices, Mask
 from ..errors import InputError, one_of
+from ..lattice.order import flippable
 from ..lattice.poset import Subset, subset
 from ..lattice.rotations import NONE
 from ..runtime.jit import kernel, lean_kernel
@@ -110,17 +111,6 @@ def frontier(arcs: Iterable[tuple[int, int]], S: Iterable[int], size: int) -> tu
         raise InputError(f"arcs must join rotations 0 to {size - 1}")
     free = flippable(links, x)
     return subset(free & x), subset(free & ~x)
-
-
-@kernel
-def flippable(arcs: Indices, x: Mask) -> Mask:
-    """Marks L_s and N_s: the rotations with no successor in the subset and no predecessor outside it."""
-    free = np.ones(len(x), np.bool_)
-    for k in range(len(arcs)):
-        earlier, later = arcs[k, 0], arcs[k, 1]
-        free[earlier] &= not x[later]
-        free[later] &= x[earlier]
-    return free
 
 
 @kernel

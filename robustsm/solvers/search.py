@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Mask
 from ..display import Shown, Table
 from ..errors import InputError, TooLargeError
+from ..lattice.order import flippable
 from ..lattice.poset import Poset, Subset, subset
 from ..market.matching import Matching
 from ..runtime import memory
@@ -112,11 +113,7 @@ class Search(Clock):
     def neighbours(self, S: Iterable[int] | Mask) -> list[Any]:
         """The closed subsets that differ from S in one rotation, as in Section 4.2. They have the form of S."""
         x = self._indicator(S)
-        earlier, later = self.poset.hasse.T
-        free = np.ones(len(x), bool)
-        free[earlier[x[later]]] = False  # a successor is in S
-        free[later[~x[earlier]]] = False  # a predecessor is not
-        flips = np.flatnonzero(free).tolist()
+        flips = np.flatnonzero(flippable(self.poset.hasse, x)).tolist()
         if x is S:
             return [x ^ (np.arange(len(x)) == rho) for rho in flips]
         rotations = subset(x)
@@ -154,8 +151,7 @@ class Search(Clock):
             return self.poset.indicator(given.tolist())
         if given.shape != (len(self.poset),):
             raise InputError(f"a Boolean array needs an entry for each of the {len(self.poset):,} rotations")
-        for tail, head in self.poset.violated(given):
-            raise InputError(f"not a closed subset: it has rotation {head} without its predecessor {tail}")
+        self.poset.check_closed(given)
         return given
 
     def prove(self, bound: float) -> None:

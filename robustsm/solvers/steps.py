@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..errors import InputError
+from ..lattice.order import flippable
 from ..lattice.poset import Poset, Subset, subset
 from ..supermatch.costs import Costs, critical
 from .genetic import crossover, mutate
-from .local_search import flippable, take
+from .local_search import take
 from .subsets import b_from, distances_at, random_start
 
 Child = tuple[int, Subset]  # the rotation that was drawn (-1 from an empty subset), and what came of it
