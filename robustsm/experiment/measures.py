@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array, Mask
+from ..runtime.clock import TICK
 from . import printed
 from .scores import Estimate
 from .traces import INSTANCE, Traces
 
 MOMENTS = 300  # at which a curve is followed; neighbours are about 4% apart
 RESAMPLES = 1000
-FEWEST_MARKETS = 100  # with fewer, resampling knows too little of the rare markets, and an interval has no ends
+FEWEST_MARKETS = 100  # a smaller sample may lack the rare markets, so we give it an unbounded interval
 
 
 @dataclass
@@ -69,7 +70,7 @@ class ComparedRuns:
         return self.instances_with(method, (self.runs.b > least)[self.of(method).index].to_numpy())
 
     def instances_with(self, method: str, marked: Mask) -> Estimate:
-        """How many markets have a marked run. Those of the paper's number that were not run might have one too."""
+        """How many markets have a marked run. The upper end also counts the paper's markets that we did not run."""
         shares = self.by_instance(method, marked)
         found = int(np.count_nonzero(shares))
         not_run = max(printed.INSTANCES[self.runs.set.iloc[0]] - len(shares), 0)
@@ -77,7 +78,9 @@ class ComparedRuns:
 
     def time_ratio(self, slow: str, fast: str, good: float) -> Estimate:
         """The ratio of the times at which two curves reach a good score, as one would read it off the figure."""
-        times = np.geomspace(max(self.traces.time.min(), 1e-6), 1.01 * self.traces.time.max() + 1e-6, MOMENTS)
+        first = max(self.traces.time.min(), TICK)
+        after_the_last = 1.01 * self.traces.time.max() + TICK
+        times = np.geomspace(first, after_the_last, MOMENTS)
 
         def time_to_good(method: str, weights: Array) -> Array:
             reached = weights @ self.scores(method, times) >= good
@@ -89,7 +92,7 @@ class ComparedRuns:
         """The power of n·|V| by which the time of one evaluation grows: the slope on logarithmic axes."""
         own = self.of(method)
         size = np.log(self.by_instance(method, own.n * own.rotations.clip(lower=1)))
-        seconds = np.log(self.by_instance(method, own.time.clip(lower=1e-6) / own.evaluations.clip(lower=1)))
+        seconds = np.log(self.by_instance(method, own.time.clip(lower=TICK) / own.evaluations.clip(lower=1)))
 
         def slope(weights: Array) -> Array:
             covariance = weights @ (size * seconds) - (weights @ size) * (weights @ seconds)

@@ -9,13 +9,14 @@ import pandas as pd
 from .. import moved
 from ..arrays import Array
 from ..errors import InputError
+from ..runtime.clock import TICK
 from . import records, settings
 from .traces import INSTANCE, Traces, score
 
 PAPER, PRESOLVED = settings.PAPER, settings.PRESOLVED
 RESAMPLES = 2000  # of the instances, for a bootstrap interval
 MOMENTS = 200  # at which a curve is drawn
-TICK = 1e-6  # seconds: a logarithmic axis has no place for a time that the clock reads as 0
+MARGIN = 1.25  # a curve is drawn from this factor before the first matching, to this factor after the last
 
 __getattr__ = moved.attributes_of(__name__)  # the names of earlier releases
 
@@ -97,7 +98,7 @@ def moments(runs: pd.DataFrame) -> Array:
     """Times at which to follow these runs, evenly spaced on a logarithmic axis from the first matching to the last."""
     first = max(min(trace[0][0] for trace in runs.trace), TICK)
     last = max(max(trace[-1][0] for trace in runs.trace), first)
-    return np.geomspace(0.8 * first, 1.25 * last, MOMENTS)
+    return np.geomspace(first / MARGIN, last * MARGIN, MOMENTS)
 
 
 def curves(runs: pd.DataFrame) -> pd.DataFrame:

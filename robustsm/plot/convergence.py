@@ -8,10 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ..errors import InputError
+from ..runtime.clock import TICK
 from ..solvers.search import Result
 from .style import GREY, METHODS, canvas, other_looks
-
-TICK = 1e-6  # seconds: a log axis has no place for a time that the clock reads as 0
 
 
 def log_ticks(axis: Axis, steps: tuple[int, ...] = (1, 2, 5)) -> None:

@@ -52,8 +52,17 @@ def looks(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
 def basis(runs: pd.DataFrame) -> str:
     """How much was measured, for a title."""
     markets = count(len(runs.drop_duplicates(scores.INSTANCE)), "market")
-    sizes = " to ".join(dict.fromkeys([f"{runs.n.min():,}", f"{runs.n.max():,}"]))
-    return f"{count(len(runs), 'run')} on {markets}, n = {sizes}"
+    return f"{count(len(runs), 'run')} on {markets}, {sizes(runs)}"
+
+
+def sizes(runs: pd.DataFrame) -> str:
+    """The range of n, for a title.
+
+    >>> sizes(pd.DataFrame({"n": [30, 1500]})), sizes(pd.DataFrame({"n": [30, 30]}))
+    ('n = 30 to 1,500', 'n = 30')
+    """
+    least, greatest = runs.n.min(), runs.n.max()
+    return f"n = {least:,}" if least == greatest else f"n = {least:,} to {greatest:,}"
 
 
 def score_curve(ax: Any, times: Array, table: Array, style: dict[str, Any]) -> None:

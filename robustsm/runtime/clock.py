@@ -12,6 +12,7 @@ from ..errors import InputError
 
 Progress = Callable[[float, int], None]
 REPORT_EVERY = 0.1  # seconds between two calls of `progress`
+TICK = 1e-6  # seconds; it stands in for a time that the clock reads as 0, which has no logarithm
 LONGEST_LIMIT = 1e18  # seconds; a whole number beyond this might not fit a float
 
 # Windows counts CPU time in ticks of 10 ms or more, which is longer than most runs. So there the wall clock stands in.

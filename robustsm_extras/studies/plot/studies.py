@@ -9,8 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
+from robustsm.display import count
 from robustsm.experiment import scores
-from robustsm.plot.measured import band, basis, look
+from robustsm.plot.measured import band, basis, look, sizes
 from robustsm.plot.style import GREY, RED, SKY, canvas
 
 # The four stable matchings that are compared, by the column that holds their b.
@@ -109,7 +110,7 @@ def wide(timings: pd.DataFrame) -> Figure:
         own = runs[runs.family == family]
         ax.scatter(own.rotations, own.time, **style)
     ax.set(xscale="log", yscale="log", xlabel="rotations", ylabel="from preference arrays to a proof (s)")
-    ax.set_title(f"The exact method on wide posets\n{len(runs)} runs, n = {runs.n.min()} to {runs.n.max()}")
+    ax.set_title(f"The exact method on wide posets\n{count(len(runs), 'run')}, {sizes(runs)}")
     ax.legend()
     return figure
 
