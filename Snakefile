@@ -11,8 +11,9 @@ import yaml
 from snakemake.utils import min_version, validate
 
 from robustsm.errors import InputError
-from robustsm_extras.workflow import driver, experiments
+from robustsm.experiment.settings import methods_of_the_paper
 from robustsm.runtime.files import atomic
+from robustsm_extras.workflow import driver, experiments
 
 min_version("9.27")
 ROOT = Path(workflow.basedir)
@@ -127,7 +128,7 @@ def preset_parameters(n, first, last):
     parameters |= {"size": n, "instances": list(range(first, last + 1))}
     parameters |= {"set_2_from": SET_2_FROM[PRESET], "own_methods": OWN_METHODS}
     if "further" in SETTINGS and first > FURTHER:
-        parameters |= {"methods": experiments.methods_of_the_paper(n, SET_2_FROM[PRESET]), "variants": []}
+        parameters |= {"methods": methods_of_the_paper(in_set_2=n >= SET_2_FROM[PRESET]), "variants": []}
     return parameters
 
 

@@ -21,6 +21,11 @@ STAGNATING = "ga population=15 replace=worst protect=copies mutant=wheel"  # cho
 CHOSEN_ON = 20  # that choice saw instances 1 to 20 of each size, so results are reported on the others
 
 
+def methods_of_the_paper(in_set_2: bool) -> list[str]:
+    """The labels of the paper's experiment, which has no CP on its second set."""
+    return [GA, LS] if in_set_2 else [CP, GA, LS]
+
+
 def parse(label: str) -> tuple[str, dict[str, Any]]:
     """A label as a name and its options.
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from robustsm.errors import InputError
-from robustsm.experiment.settings import CP, PAPER, UNIFORM
+from robustsm.experiment.settings import PAPER, UNIFORM, methods_of_the_paper
 
 Batches = dict[str, dict[str, Any]]  # notebook 4's parameters for each job, under the name SIZE-FIRST-LAST
 KEYS = ["name", "family", "files", "sizes", "instances", "seeds", "methods", "time_limit"]  # and own_methods
@@ -39,11 +39,6 @@ def spans(first: int, last: int, batch: int) -> Iterator[tuple[str, list[int]]]:
     for start in range(first, last + 1, batch):
         end = min(start + batch - 1, last)
         yield f"{start}-{end}", list(range(start, end + 1))
-
-
-def methods_of_the_paper(n: int, set_2_from: int) -> list[str]:
-    """The paper has no CP on its second set."""
-    return [method for method in PAPER if method != CP or n < set_2_from]
 
 
 @dataclass
@@ -79,7 +74,7 @@ class Experiment:
         for n in self["sizes"]:
             of_size = shared | {"family": self["family"], "size": n}
             if self.is_the_papers:
-                of_size["methods"] = methods_of_the_paper(n, set_2_from)
+                of_size["methods"] = methods_of_the_paper(in_set_2=n >= set_2_from)
             batches |= {f"{n}-{name}": of_size | {"instances": ks} for name, ks in spans(1, self["instances"], BATCH)}
         return batches
 
@@ -93,13 +88,14 @@ class Experiment:
 
     def own_files(self) -> list[str]:
         """The user's files on which the runs depend: markets, families, methods, and what those import."""
-        entries = [*self.own_methods, *([self["family"]] if self["family"] != UNIFORM else [])]
-        if not entries:
+        if not self.own_methods and self["family"] == UNIFORM:
             return self.files
         from robustsm.experiment import own
 
-        code = [path.as_posix() for entry in filter(own.is_entry, entries) for path in own.source_files(entry)]
-        return [*self.files, *dict.fromkeys(code)]
+        files = list(self.files)
+        for entry in filter(own.is_entry, [*self.own_methods, self["family"]]):
+            files += [path.as_posix() for path in own.source_files(entry)]
+        return list(dict.fromkeys(files))
 
     def put_aside_leftovers(self, records: list[str]) -> None:
         """Move what other settings have left under this name into the folder `earlier`, lest it be taken for new."""
@@ -115,8 +111,11 @@ class Experiment:
         """Refuse bad settings, before any job starts."""
         if self.name.lower() in TAKEN_NAMES + presets:
             raise InputError(f"name: results/{self.name} is used by another target or a preset, so choose another name")
-        for key in {"family", "sizes", "instances"} & self.asked.keys() if "files" in self.asked else ():
-            raise InputError(f"files takes the place of family, sizes and instances, so leave out {key}")
+        clashing = [key for key in ("family", "sizes", "instances") if key in self.asked]
+        if "files" in self.asked and clashing:
+            raise InputError(
+                f"files takes the place of family, sizes and instances, so leave out {', '.join(clashing)}"
+            )
         if self["methods"] == [] and not self.own_methods:
             raise InputError("methods is empty and there are no own_methods, so there is nothing to run")
         if self.asked.keys() & {"files", "family"}:
