@@ -19,7 +19,7 @@ from robustsm.plot.measured import basis, looks
 from robustsm.plot.style import METHODS, canvas
 
 from .studies.plot.replay import as_replayed
-from .studies.plot.results import _curves, _finish
+from .studies.plot.results import NOTE, score_panel
 from .studies.replay import ClockModel, Replay
 
 
@@ -74,13 +74,17 @@ def efficiency(
     """
     figure, _ = canvas(9.6 if presolved else 8, 6, 2 if presolved else 1, sharey=True)
     first = figure.axes[0]
-    _curves(first, scores.scored(runs, methods), "Without presolve, as in the paper" if presolved else "")
+    effort = "CPU time from the finished poset (s)"
+    score_panel(first, scores.scored(runs, methods), effort, "Without presolve, as in the paper" if presolved else "")
     if presolved:
-        _curves(figure.axes[1], scores.scored(runs, presolved), "With presolve for all")
+        score_panel(figure.axes[1], scores.scored(runs, presolved), effort, "With presolve for all")
     for method, end in (ends or {}).items():
         label = f"the paper's {METHODS[method]['label']} ends at {end:g}"
         first.vlines(end, 0, 1, METHODS[method]["color"], ":", label=label, transform=first.get_xaxis_transform())
-    return _finish(figure, title, runs)
+    first.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), frameon=False)  # again, now with the dotted lines
+    figure.suptitle(title)
+    figure.supxlabel(NOTE, fontsize=9)
+    return figure
 
 
 def comparison(runs: pd.DataFrame, methods: Sequence[str], replay: Replay, clock: ClockModel) -> Figure:

@@ -11,8 +11,8 @@ from matplotlib.ticker import PercentFormatter
 from robustsm import moved
 from robustsm.experiment import scores
 from robustsm.experiment.settings import STAGNATING
-from robustsm.plot.convergence import TICK, log_ticks
-from robustsm.plot.measured import band, basis, look, score_curve, sideways_bar
+from robustsm.plot.efficiency import as_measured
+from robustsm.plot.measured import band, basis, look, sideways_bar
 from robustsm.plot.style import GREY, METHODS, canvas
 
 from ..choices import in_words, is_open_choice
@@ -22,52 +22,35 @@ from .studies import MATCHINGS, price, robustness, scaling, stress, two_breakups
 
 __getattr__ = moved.attributes_of(__name__)  # the names of earlier releases
 
-NOTE = "Bands are 95% intervals over markets. By its marker, half of a method's runs have stopped."
-MOMENTS = 200  # at which a curve is drawn
-
-
-def _curves(ax: Any, runs: pd.DataFrame, title: str) -> None:
-    """The mean score (x) of these scored runs' incumbents after a given effort (y)."""
-    start = 0.9 * max(min(trace[0][0] for trace in runs.trace), TICK)
-    for method, own in runs.groupby("method"):
-        times = np.geomspace(start, max(own.time.max(), start), MOMENTS)
-        half_have_stopped = min(np.searchsorted(times, own.time.median()), MOMENTS - 1)
-        table = scores.scores_over_time(own, times).to_numpy()
-        score_curve(ax, times, table, look(method) | {"markevery": [half_have_stopped]})
-    ax.set(xlim=(0, 1.03), yscale="log", xlabel="objective ratio (mean score)")
-    ax.set_title(f"{title}\n{basis(runs)}", fontsize=10)
-    ax.grid(axis="y", alpha=0.25)
-    ax.tick_params(labelleft=True)
-    log_ticks(ax.yaxis)
-
-
-def _finish(figure: Figure, title: str, runs: pd.DataFrame) -> Figure:
-    for ax in figure.axes:
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=2, frameon=False, fontsize=9, columnspacing=1)
-    figure.axes[0].set_ylabel("CPU time from the finished poset (s)")
-    figure.suptitle(title)
-    figure.supxlabel(f"{NOTE} The poset takes {1000 * runs.poset_time.median():.1f} ms (median).", fontsize=9)
-    return figure
+NOTE = "Bands are 95% intervals over markets."
 
 
 def by_set(runs: pd.DataFrame, methods: Sequence[str], title: str) -> Figure:
     """The score of some methods against a logarithmic time, with a panel for each set of instances."""
     figure, _ = canvas(9.6, 6, runs.set.nunique(), sharey=True)
     for ax, (number, own) in zip(figure.axes, runs.groupby("set")):
-        _curves(ax, scores.scored(own, methods), f"Set {number}")
-    return _finish(figure, title, runs)
+        score_panel(ax, scores.scored(own, methods), "CPU time from the finished poset (s)", f"Set {number}")
+    figure.suptitle(title)
+    figure.supxlabel(f"{NOTE} The poset takes {1000 * runs.poset_time.median():.1f} ms (median).", fontsize=9)
+    return figure
 
 
 def evaluations(runs: pd.DataFrame, methods: Sequence[str]) -> Figure:
     """The same curves against the evaluations of b."""
-    figure, _ = canvas(9.6, 5.4, runs.set.nunique(), sharey=True)
+    figure, _ = canvas(9.6, 6, runs.set.nunique(), sharey=True)
     for ax, (number, own) in zip(figure.axes, runs.groupby("set")):
-        _curves(ax, scores.by_evaluations(scores.scored(own, methods)), f"Set {number}")
-        ax.legend(loc="lower right", fontsize=9)
-    figure.axes[0].set_ylabel("evaluations of b")
+        score_panel(ax, scores.by_evaluations(scores.scored(own, methods)), "evaluations of b", f"Set {number}")
     figure.suptitle("Search efficiency by a measure that no machine or language changes")
     figure.supxlabel(NOTE, fontsize=9)
     return figure
+
+
+def score_panel(ax: Any, runs: pd.DataFrame, effort: str, title: str) -> None:
+    """The curves of these scored runs, on the axes of Figures 4 and 5."""
+    styles = {method: look(method) for method in runs.method.unique()}
+    as_measured(ax, scores.curves(runs), styles, effort, f"{title}\n{basis(runs)}")
+    ax.title.set_fontsize(10)
+    ax.tick_params(labelleft=True)
 
 
 def gaps(runs: pd.DataFrame, methods: Sequence[str] = tuple(METHODS)) -> Figure:
