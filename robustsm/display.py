@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -11,6 +12,7 @@ from typing import Any
 SPELLING = "\u200c\u200d\u3000"  # joiners and the wide space, which are not printable but belong to names
 TAKES_NO_ROOM = ("Mn", "Me", "Cf")  # Unicode's categories of accents and joiners
 PLAIN_SIGNS = {"∞": "inf", "–": "-"}
+CODE = re.compile(r"(?<!\w)`([^`]+)`(?!\w)")  # as in "Try `harden`", but not in a name such as O`Brien
 
 
 def cell(value: object) -> str:
@@ -83,7 +85,7 @@ class Table:
     rows : sequence of sequences
         Any values, which `cell` turns into text.
     lines : sequence of str
-        What stands above the table.
+        What stands above the table. Jupyter shows words between backticks as code.
     limit : int
         The most rows shown.
 
@@ -121,7 +123,7 @@ class Table:
         def tags(tag: str, texts: Iterable[str]) -> str:
             return "".join(f'<{tag} style="text-align:left">{html.escape(text)}</{tag}>' for text in texts)
 
-        body = tags("p", self.lines)
+        body = "".join(CODE.sub(r"<code>\1</code>", tags("p", [line])) for line in self.lines)
         if self.rows:
             header, *rows = self._grid()
             cells = [tags("th", header), *(tags("td", row) for row in rows)]

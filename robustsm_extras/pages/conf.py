@@ -1,5 +1,6 @@
 """Sphinx's settings. Formulas become MathML, which browsers draw themselves, so that the site needs no network."""
 
+import re
 from typing import Any
 
 from docutils import nodes
@@ -60,7 +61,14 @@ def _displayed_formula(writer: Any, formula: nodes.math_block) -> None:
     raise nodes.SkipNode
 
 
+def _signature(sphinx: Any, kind: str, name: str, item: object, options: Any, signature: str | None, _: object) -> Any:
+    """A class that takes private fields is not for users to construct, so its entry shows no arguments."""
+    takes_private_fields = re.search(r"[( ]_", signature or "")
+    return ("", None) if takes_private_fields else None
+
+
 def setup(sphinx: Any) -> None:
     """Sphinx calls this once."""
     sphinx.add_html_math_renderer("mathml", (_inline_formula, None), (_displayed_formula, None))
+    sphinx.connect("autodoc-process-signature", _signature)
     sphinx.add_lexer("csv", TextLexer)

@@ -25,27 +25,15 @@ def finish(page: BeautifulSoup, folder: Path, captions: dict[str, str]) -> None:
             image.wrap(page.new_tag("a", href=str(image["src"]), attrs={"class": "image-reference"}))
     for table in page.find_all("table"):
         _label_cells(table)
-    for output in page.find_all("div", class_="cell_output"):
-        set_as_code(page, output, r"`([^`\n]+)`")  # results mark names with backticks, as they do in a terminal
-        for printed in output.find_all("pre"):
-            if "  " not in printed.text:  # so it has no columns that wrapping would spoil
-                printed["class"] = "prose"
+    for printed in page.select(".cell_output pre"):
+        if "  " not in printed.text:  # so it has no columns that wrapping would spoil
+            printed["class"] = "prose"
     _add_anchors(page)
 
 
 def anchor(heading: str) -> str:
     """A heading's anchor as GitHub spells it, from the heading or from Jupyter's anchor, which keeps punctuation."""
     return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
-
-
-def set_as_code(page: BeautifulSoup, element: Tag, pattern: str) -> None:
-    """Replace each match of a pattern in an element's text by the pattern's one group, set as code."""
-    for text in element.find_all(string=re.compile(pattern)):
-        if text.find_parent(["script", "style"]):
-            continue
-        pieces: list[str | Tag] = list(re.split(pattern, text))
-        pieces[1::2] = [page.new_tag("code", string=str(name), attrs={"class": "literal"}) for name in pieces[1::2]]
-        text.replace_with(*pieces)
 
 
 def _describe_figures(page: BeautifulSoup, captions: dict[str, str]) -> None:

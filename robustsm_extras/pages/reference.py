@@ -1,11 +1,10 @@
 """The API reference: its pages, which Sphinx fills from the docstrings, and the links from names to their entries."""
 
 import posixpath
+import re
 from importlib import import_module
 
 from bs4 import BeautifulSoup, Tag
-
-from .finishing import set_as_code
 
 MODULES = [
     "robustsm",
@@ -20,7 +19,7 @@ SOLVERS = ["local_search.ls", "genetic.ga", "cp.cp", "search.Search"]
 EXTRAS = """The package `robustsm_extras` holds what is not in the paper: files, fairness, changed markets and ties.
 You need not import it, since `robustsm` offers its public names, as they are written here."""
 TOUR = "docs/api.html"
-CLASS_NAME = r"\b([A-Z][a-z]\w+)"
+CLASS_NAME = re.compile(r"\b([A-Z][a-z]\w+)")
 
 
 def pages() -> dict[str, str]:
@@ -64,13 +63,20 @@ def link_names(site: dict[str, BeautifulSoup]) -> None:
             continue
         module = posixpath.basename(path).removesuffix(".html")
         for type_in_words in page.select(".field-list em"):  # such as "Instance or Poset"
-            set_as_code(page, type_in_words, CLASS_NAME)
+            _set_classes_as_code(page, type_in_words)
         for code in page.find_all("code"):
             if code.find_parent(["a", "h1", "h2", "h3"]):
                 continue
             found = [name for name in _meanings(code, module) if name in addresses]
             if found:
                 code.wrap(page.new_tag("a", href=addresses[found[0]]))
+
+
+def _set_classes_as_code(page: BeautifulSoup, element: Tag) -> None:
+    for text in element.find_all(string=CLASS_NAME):
+        pieces: list[str | Tag] = list(CLASS_NAME.split(text))
+        pieces[1::2] = [page.new_tag("code", string=str(name), attrs={"class": "literal"}) for name in pieces[1::2]]
+        text.replace_with(*pieces)
 
 
 def _meanings(code: Tag, module: str) -> list[str]:

@@ -77,10 +77,11 @@ def test_every_figure_has_a_text_and_links_to_its_full_size(site, root):
         assert set(notebook.get("figures", {}).values()) <= texts
 
 
-def test_backticks_in_an_output_become_code_but_not_in_a_script(tmp_path):
-    page = BeautifulSoup('<div class="cell_output"><p>Try `harden`.</p><script>`a`</script></div>', "html.parser")
-    finishing.finish(page, tmp_path, captions={})
-    assert (page.p.text, page.p.code.text, page.script.string) == ("Try harden.", "harden", "`a`")
+def test_no_result_shows_a_backtick_and_no_signature_a_private_field(site):
+    results = parsed(site.folder / "notebooks" / "07_your_own_market.html").select(".cell_output p, .cell_output pre")
+    assert any(result.code for result in results) and not any("`" in result.text for result in results)
+    parameters = [name.text for path in site.pages for name in parsed(path).select(".sig-param")]
+    assert parameters and not any(name.startswith("_") for name in parameters)
 
 
 def test_a_heading_has_its_anchor_of_github_and_broken_links_are_reported(tmp_path):
