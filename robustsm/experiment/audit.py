@@ -67,7 +67,7 @@ def _places(men: Half, women: Half, left: Indices, right: Indices) -> Indices | 
 
 
 def _wants(side: Half, held: Indices) -> Mask | None:
-    """The other pairs that their member would take, for a free seat or for the worst. None if a member is overfull."""
+    """The pairs that a member would add, for a free seat or in place of its worst; None if one is overfull."""
     partners = np.bincount(side.member[held], minlength=len(side.capacity))
     if (partners > side.capacity).any():
         return None

@@ -89,7 +89,7 @@ def _minus(dropped: Dropped, part: Dropped) -> Dropped:
 
 
 def _withdrawn(market: Instance, drop: Dropped) -> list[str]:
-    """What the flags have dropped. The titles show the slip of taking one side for the other."""
+    """What the flags have dropped. It names each side's title, so that a user sees if they mixed up the sides."""
     lines = [
         f"Withdrawn from the {side.title} side: {_some(names)}."
         for side, names in ((market.left, drop.left), (market.right, drop.right))

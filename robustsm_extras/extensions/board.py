@@ -113,7 +113,7 @@ class Change(NamedTuple):
 
     @property
     def cost(self) -> tuple[int, int]:
-        """What a best repair has least of."""
+        """What the best repair minimises."""
         return self.unplaced, self.lost
 
 

@@ -27,7 +27,7 @@ Attempt = Callable[[Options], list[RawSide]]
 
 
 class _Way(NamedTuple):
-    """Answers, each to the question that the one before led to, after which the files are read."""
+    """A series of answers that lets the files be read. Each settles the question that the one before led to."""
 
     answers: tuple[Answer, ...]
     options: Options
@@ -136,7 +136,7 @@ class _Trials:
 
 
 def _says_who_chooses_what(answer: Answer) -> bool:
-    """Whether an answer could make nonsense of a table. One about dates, or about high and low, cannot."""
+    """Whether an answer decides who chooses what, and so could give nonsense. One about dates, say, does not."""
     if answer.name == "format":
         return not answer.value.endswith(VALUES)
     return answer.name in (*CHOICES, "name_column", "side_column") or answer.value == "lottery"

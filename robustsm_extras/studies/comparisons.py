@@ -29,7 +29,7 @@ NO_READINGS = {DEFAULTS, KIND_OF_STAGNATING, PRESOLVE}
 
 
 class Comparison(ComparedRuns):
-    """The runs of one figure in one setting. A `kind` that reads the measure otherwise changes the numbers too."""
+    """The runs of one figure in one setting. Some kinds of setting also change how a number is measured."""
 
     def __init__(self, setting: str, kind: str, labels: dict[str, str], runs: pd.DataFrame, level: float) -> None:
         super().__init__(labels, runs, level)

@@ -1,4 +1,4 @@
-"""What the title of a column, a key or a file says. Titles only break ties: the cells decide."""
+"""What the title of a column, a key or a file says. A title counts only where the cells leave a doubt."""
 
 import re
 import unicodedata

@@ -31,7 +31,7 @@ def first_id(left: Rows, right: Rows, default: int) -> int | None:
 
 
 def have_no_ids(left: Rows, right: Rows, first: int) -> bool:
-    """Whether rows of numbers are all lists, and do not start with an ID. If they fit neither, the closer one holds."""
+    """Whether rows of numbers are bare lists, without IDs. If neither reading fits, the closer one is taken."""
     rows = len(left) + len(right)
     no_lists = _count_no_lists(left, right, first)
     wrong_ids = _count_wrong_ids(left, right, first)
