@@ -123,7 +123,7 @@ def _nothing_to_restore(path: str, needless: Dropped) -> list[str]:
 
 
 def _newcomers(path: str, saved: Saved, named: Dropped) -> list[str]:
-    """A plan from before drops were recorded does not mention those who had left, so they would return in silence."""
+    """Name whoever the plan does not mention. They may have withdrawn, since older plans do not record that."""
     notices = []
     for key, explained in ("left", set(named.left)), ("right", set(named.right)):
         names = [name for name in saved.newcomers[key] if name not in explained]
