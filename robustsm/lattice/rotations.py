@@ -16,7 +16,7 @@ from ..errors import one_of
 from ..market.instance import Instance
 from ..market.matching import Matching
 from ..market.ranks import Proposals
-from ..runtime.jit import kernel
+from ..runtime.jit import kernel, lean_kernel
 
 NONE = -1  # in place of a producer, an eliminator or a person
 M, W, HIS_RANK, HER_RANK, PRODUCER, ELIMINATOR = range(6)  # the columns of a table of pairs; ranks count from 0
@@ -87,13 +87,13 @@ def find_rotations(market: Instance) -> tuple[int, Indices, Array]:
     return _rotate(lists, *_propose(lists))
 
 
-@kernel
+@lean_kernel
 def _her_rank(ranks: Array, stride: int, m: int, w: int, entry: int) -> int:
     """w's rank of m, who lists her at this entry. `Proposals` explains the two layouts."""
     return ranks[np.uint64(w * stride + m if stride else entry)]
 
 
-@kernel
+@lean_kernel
 def _next_accepting(choices: Indices, ranks: Array, stride: int, worst: Array, m: int, entry: int, end: int) -> int:
     """The first entry of m's list, from this one on, whose woman would take him; or the end of the list."""
     while entry < end:
@@ -274,7 +274,7 @@ def _slots(m0: Array, worst: Array, her_seats: Array) -> tuple[Indices, Array]:
     return first_slot, slots
 
 
-@kernel
+@lean_kernel
 def _skipped_slots(
     choices: Indices, ranks: Array, stride: int, first_slot: Indices, m: int, first: int, end: int, result: Indices
 ) -> int:
