@@ -182,7 +182,7 @@ def _about_the_theory() -> list[Claim]:
     quantity = f"disagreements with brute force in {tried:,} break-ups"
     closest = Check("Theorem 2", quantity, "0", _exactly(wrong), low=0, high=0, spec=".0f")
 
-    quantity = "power of n·|V| by which its time grows"
+    quantity = "exponent of n·|V| in the time of one check"
     polynomial = Check("Check", quantity, "at most 1", lambda runs: runs.growth("ls"), BOTH_SETS, high=1)
     lemma = Check("Lemma 5", "counterexamples in the example", "0", _exactly(theory.lemma_5()), 1, 0, 0, ".0f")
     return [
