@@ -1,7 +1,7 @@
 """What the strategies' steps cost, in units of work.
 
 The portfolio never reads the clock, so that a seed fixes its result. Each strategy yields these estimates instead.
-One unit is about a second on the machine of docs/performance.md. The rates are rounded so that a strategy's total comes
+One unit is about a second on a recent server processor. The rates are rounded so that a strategy's total comes
 near its CPU time when it runs alone. `python -m robustsm_extras.studies.rates` prints the ratio of the two.
 On six families it lies between 0.4 and 1.6, except that `of_verifying` is up to four times too low on wide posets.
 `of_model` is not in that table. A wrong rate makes the time slices unfair, but never a result wrong.
