@@ -14,6 +14,7 @@ from . import records, settings
 from .traces import INSTANCE, Traces, score
 
 PAPER, PRESOLVED = settings.PAPER, settings.PRESOLVED
+LEVEL = 0.99  # the confidence of every interval and band
 RESAMPLES = 2000  # of the instances, for a bootstrap interval
 MOMENTS = 200  # at which a curve is drawn
 MARGIN = 1.25  # a curve is drawn from this factor before the first matching, to this factor after the last
@@ -131,8 +132,8 @@ class Estimate(NamedTuple):
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 
 
-def mean(values: pd.Series, level: float = 0.05) -> Estimate:
-    """The mean, with a seeded bootstrap interval, by default of 95%."""
+def mean(values: pd.Series, level: float = 1 - LEVEL) -> Estimate:
+    """The mean, with a seeded bootstrap interval that misses the true mean with the probability `level`."""
     data = np.asarray(values, float)
     means = np.random.default_rng(0).choice(data, (RESAMPLES, len(data))).mean(axis=1)
     return Estimate(data.mean(), *np.quantile(means, [level / 2, 1 - level / 2]))

@@ -6,6 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..experiment.printed import LAST_SECOND, Curve
+from ..experiment.scores import LEVEL
 from .convergence import log_ticks
 from .measured import looks, score_curve
 from .style import METHODS, canvas
@@ -43,7 +44,8 @@ def efficiency(
     if by_evaluations is not None:
         as_measured(next(axes), by_evaluations, styles, "evaluations of b (logarithmic)", "By evaluations")
     figure.suptitle(title, parse_math=False)
-    figure.supxlabel("Bands are 95% intervals over markets. Our times start from the finished poset.", fontsize=9)
+    note = f"Bands are {LEVEL:.0%} intervals over markets. Our times start from the finished poset."
+    figure.supxlabel(note, fontsize=9)
     return figure
 
 

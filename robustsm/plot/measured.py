@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -66,9 +67,9 @@ def sizes(runs: pd.DataFrame) -> str:
 
 
 def score_curve(ax: Any, times: Array, table: Array, style: dict[str, Any]) -> None:
-    """The mean of a table of scores (x) against time (y), in a band of 95% over its rows, which are instances."""
+    """The mean of a table of scores (x) against time (y), in its interval over the rows, which are markets."""
     mean = table.mean(axis=0)
-    margin = 1.96 * table.std(axis=0) / np.sqrt(max(len(table) - 1, 1))
+    margin = NormalDist().inv_cdf((1 + scores.LEVEL) / 2) * table.std(axis=0) / np.sqrt(max(len(table) - 1, 1))
     ax.fill_betweenx(times, mean - margin, mean + margin, color=style["color"], alpha=0.2, linewidth=0)
     ax.plot(mean, times, **style | {"label": f"{style['label']}, ends at {mean[-1]:.3f}"})
 
