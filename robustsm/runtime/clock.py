@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from numbers import Real
 
-from ..errors import InputError
+from ..errors import InputError, one_of
 
 Progress = Callable[[float, int], None]
 REPORT_EVERY = 0.1  # seconds between two calls of `progress`
@@ -72,11 +72,19 @@ class Stopwatch:
             return wall - self._left_out
 
 
-STOPWATCH = Stopwatch()  # every time limit runs by it, and `jit` pauses it while it compiles
+STOPWATCH = Stopwatch()  # time limits on the wall clock run by it, and `jit` pauses it while it compiles
 
 
 class OutOfTime(Exception):
     """Unwinds a computation at its time limit."""
+
+    reason = "time limit"
+
+
+class OutOfEvaluations(OutOfTime):
+    """Unwinds a method that has used up its evaluations."""
+
+    reason = "evaluation limit"
 
 
 class Clock:
@@ -85,13 +93,15 @@ class Clock:
     Parameters
     ----------
     time_limit : float, optional
-        Seconds of wall clock from now. Time spent compiling, in any thread, does not count.
+        Seconds from now.
     progress : callable, optional
         Gets the two arguments of `tick`, up to ten times a second.
+    clock : {"wall", "cpu"}
+        Which seconds the limit counts: those of the wall clock, without compiling in any thread, or all of `cpu_time`.
 
     Attributes
     ----------
-    stopped : None, "time limit" or "interrupt"
+    stopped : None, "time limit", "evaluation limit" or "interrupt"
         What ended a `running` block early.
 
     Examples
@@ -104,38 +114,41 @@ class Clock:
     'time limit'
     """
 
-    def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
+    def __init__(self, time_limit: float | None = None, progress: Progress | None = None, clock: str = "wall") -> None:
         if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
             raise InputError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
-        now = STOPWATCH.now()
-        self.deadline = math.inf if time_limit is None else now + min(time_limit, LONGEST_LIMIT)
+        one_of("clock", clock, ["wall", "cpu"])
+        self.counts_cpu = clock == "cpu"
+        self.deadline = math.inf if time_limit is None else self._now() + min(time_limit, LONGEST_LIMIT)
         self.progress = progress
-        self.reported = now
+        self.reported = STOPWATCH.now()
         self.stopped: str | None = None
+
+    def _now(self) -> float:
+        return cpu_time() if self.counts_cpu else STOPWATCH.now()
 
     def remaining(self) -> float:
         """The seconds left, which are infinite without a limit."""
-        return max(0.0, self.deadline - STOPWATCH.now())
+        return max(0.0, self.deadline - self._now())
 
     def tick(self, best: float, bound: int) -> None:
         """Report progress if that is due, and raise `OutOfTime` at the limit. To be called many times a second."""
-        now = STOPWATCH.now()
-        if self.progress and now >= self.reported + REPORT_EVERY:
+        if self.progress and (now := STOPWATCH.now()) >= self.reported + REPORT_EVERY:
             self.reported = now
             self.progress(best, bound)
-        if now >= self.deadline:
+        if self.deadline < math.inf and self._now() >= self.deadline:
             raise OutOfTime
 
     @contextmanager
     def running(self, partial: bool = False) -> Iterator[None]:
-        """A block that ends early at the time limit or on Ctrl-C; `stopped` then says so.
+        """A block that ends early at a limit or on Ctrl-C; `stopped` then says so.
 
         Ctrl-C is passed on unless the caller expects a `partial` result, as one with a limit or with progress does.
         """
         try:
             yield
-        except OutOfTime:
-            self.stopped = "time limit"
+        except OutOfTime as limit:
+            self.stopped = limit.reason
         except KeyboardInterrupt:
             expects_partial = partial or self.progress or self.deadline < math.inf
             if not expects_partial:
@@ -148,7 +161,7 @@ def stopped_lines(stopped: str | None) -> list[str]:
 
     Parameters
     ----------
-    stopped : None, "time limit" or "interrupt"
+    stopped : None, "time limit", "evaluation limit" or "interrupt"
         The result's `stopped`.
 
     Returns
@@ -165,4 +178,6 @@ def stopped_lines(stopped: str | None) -> list[str]:
         return []
     if stopped == "interrupt":
         return ["Stopped by Ctrl-C before the search had finished."]
+    if stopped == OutOfEvaluations.reason:
+        return ["Stopped by the evaluation limit. To allow more evaluations, raise max_evaluations."]
     return ["Stopped by the time limit. To allow more time, raise time_limit (--time-limit on the command line)."]

@@ -4,14 +4,16 @@ The paper's methods are `local_search`, `genetic` and `cp`. Our own is in `exact
 """
 
 import inspect
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Mapping
+from typing import Any, Literal
 
 import numpy as np
 
 from .. import moved
 from ..arrays import Mask
-from ..errors import InputError, one_of, suggestion, whole
-from ..lattice.poset import Poset, rotation_poset
+from ..errors import InputError, one_of, suggestion
+from ..lattice.poset import Poset, market_of, rotation_poset
 from ..market.instance import Instance
 from ..supermatch.repair import robustness, vacuous
 from .cp import cp
@@ -19,14 +21,25 @@ from .enumeration import enumeration
 from .exact import exact
 from .genetic import ga
 from .local_search import ls
-from .search import Progress, Result, Search
+from .sat import wait_for_stopped
+from .search import OutOfTime, Progress, Result, Search
 
 __all__ = ["BASELINES", "METHODS", "Result", "Search", "cp", "exact", "ga", "ls", "solve"]
 
 METHODS: dict[str, Callable[..., None]] = {"exact": exact, "cp": cp, "ls": ls, "ga": ga}
 BASELINES: dict[str, Callable[..., None]] = {"enumerate": enumeration}
+UNCOUNTED = ("exact", "cp")  # the methods that count no evaluations
+HOW_TO_OFFER = "a method must hand its closed subsets to `search.evaluate`, since what it returns is not used"
 
 __getattr__ = moved.attributes_of(__name__)  # the modules of earlier releases
+
+
+class _Unset:
+    def __repr__(self) -> str:
+        return "unset"
+
+
+UNSET: Any = _Unset()  # not None, which may be a value for a method's own option of the same name
 
 
 def solve(
@@ -37,6 +50,8 @@ def solve(
     time_limit: float | None = None,
     *,
     progress: Progress | None = None,
+    max_evaluations: int | None = UNSET,
+    clock: Literal["wall", "cpu"] = UNSET,
     **options: object,
 ) -> Result:
     """The most robust stable matching that `method` finds: an (a, b)-supermatch with b as low as it can.
@@ -48,7 +63,8 @@ def solve(
     market : Instance or Poset
     method : str
         - "exact" is our own solver, which proves its answer. It uses two threads on harder posets.
-        - "cp" is the paper's constraint model, which proves its answer too.
+        - "cp" is our own constraint model of the paper's idea, which proves its answer too. The authors' model is
+          published in their technical report, which we have not been able to read.
         - "ls" and "ga" are the paper's local search and genetic algorithm. They prove it only if b ≤ 1.
         - "enumerate" is a baseline, which verifies one stable matching after another.
 
@@ -58,10 +74,16 @@ def solve(
     seed : int
         A run that finishes gives the same matching for the same seed.
     time_limit : float, optional
-        Seconds of wall clock, after which the best so far is returned, as it is on Ctrl-C. Compiling does not count,
-        and building the poset is never cut short.
+        Seconds after which the best so far is returned, as it is on Ctrl-C. Building the poset is never cut short.
     progress : callable, optional
         A long run calls `progress(b, bound)` up to ten times a second.
+    max_evaluations : int, optional
+        A budget of evaluations, each of which computes the b of one matching. The run is the beginning of the same run
+        without a budget, and ends with the best matching of so many evaluations. "cp" and "exact" count none, and
+        take no budget.
+    clock : {"wall", "cpu"}, optional
+        Which seconds `time_limit` counts. By default they are those of the wall clock, without compiling. With "cpu"
+        they are those of the result's `time`, compiling included, so that a busy machine costs a run none of its work.
     **options
         The method's own, which the functions `local_search.ls`, `genetic.ga` and `cp.cp` of this package describe.
 
@@ -71,6 +93,7 @@ def solve(
         - "cp" takes `plain`, and `per_man` for the authors' kind of model.
         - `presolve` lets these three ignore the pairs that cannot decide b. It is off by default for "cp", and on for
           "ls" and "ga", where it changes the speed of a run but not its course.
+        - If a method of your own has an option named `max_evaluations` or `clock`, that argument goes to it instead.
 
     Returns
     -------
@@ -80,6 +103,8 @@ def solve(
     ------
     TooLargeError
         If the method's tables would not fit in memory.
+    InputError
+        If a method of your own returns without having offered any subset.
 
     Examples
     --------
@@ -88,41 +113,67 @@ def solve(
     >>> result.b, result.optimal
     (48, True)
     """
-    a = whole("a", a, 1)
-    run = _method(method, a, options)
-    search = Search(a, whole("seed", seed), time_limit, progress)
+    market_of(market)  # first, since solve(men, women) has no wrong method but lacks an Instance
+    limits: dict[str, Any] = {}
+    for name, value in ("max_evaluations", max_evaluations), ("clock", clock):
+        if value is not UNSET:
+            taker = options if name in _defaults(method) else limits
+            taker[name] = value
+    return run_method(Search(a, seed, time_limit, progress, **limits), market, method, options)
+
+
+def run_method(search: Search, market: Instance | Poset, method: str, options: Mapping[str, object]) -> Result:
+    """`solve`, with the limits in a new `Search`, and so apart from the method's options, whatever their names."""
+    _check_arguments(search, method, options)
     poset = rotation_poset(market)
     search.poset = poset
     with search.running(partial=True):
-        if vacuous(poset, a):
+        if vacuous(poset, search.a):
             search.offer(np.zeros(len(poset), bool), 0)
         else:
-            if a == 1:
+            if search.a == 1:
                 search.prove(1)  # a rotation moves two pairs at least
-            run(search, **options)
-    return _result(search, method)
+            _function(method)(search, **options)
+            if search.best[1] is None:
+                search.check()  # the method may have seen a limit for itself
+                raise InputError(f"method {method!r} returned without offering any subset: {HOW_TO_OFFER}")
+    result = _result(search, method)
+    if search.counts_cpu and result.stopped == OutOfTime.reason:
+        wait_for_stopped()  # or the rest of CP-SAT's work would count for the next run
+    return result
 
 
-def _method(name: str, a: int, options: dict[str, object]) -> Callable[..., None]:
-    """The function of a method, once it is clear that it takes these arguments."""
+def _function(method: str) -> Callable[..., None]:
     methods = METHODS | BASELINES
-    one_of("method", name, methods)
-    if a > 1 and name != "exact":
+    one_of("method", method, methods)
+    return methods[method]
+
+
+def _defaults(method: str) -> dict[str, object]:
+    """A method's options, with their defaults."""
+    after_search = list(inspect.signature(_function(method)).parameters.values())[1:]
+    return {parameter.name: parameter.default for parameter in after_search}
+
+
+def _check_arguments(search: Search, name: str, options: Mapping[str, object]) -> None:
+    """Refuse what the method of this name does not take."""
+    _function(name)
+    if search.a > 1 and name != "exact":
         raise InputError(f"method {name!r} handles only a = 1; method 'exact' handles any a")
+    if search.max_evaluations < math.inf and name in UNCOUNTED:
+        raise InputError(f"method {name!r} counts no evaluations, so it takes no max_evaluations: give it a time_limit")
     for option, value in options.items():
-        _search, *parameters = inspect.signature(methods[name]).parameters.values()
-        defaults = {parameter.name: parameter.default for parameter in parameters}
+        defaults = _defaults(name)
         if option not in defaults:
             raise InputError(f"method {name!r} has no option {option!r}{suggestion(option, defaults)}")
         if isinstance(defaults[option], bool) and not isinstance(value, bool | np.bool_):
             raise InputError(f"{option} must be True or False, not {value!r}")
-    return methods[name]
 
 
 def _result(search: Search, method: str) -> Result:
     """What a run has found, once that is verified."""
-    found_nothing = search.best[1] is None
-    if found_nothing:
+    offered = search.best[1] is not None
+    if not offered:
         _offer_extremes(search)
     with search.lock:  # a thread that is winding down may still offer
         b, x = search.best
@@ -142,9 +193,10 @@ def _result(search: Search, method: str) -> Result:
         stopped=search.stopped,
         poset=search.poset,
         _x=x,
-        _checked=search.a == 1 or not found_nothing,
+        _checked=search.a == 1 or offered,
         evaluations=search.evaluations,
         effort=effort,
+        offered=offered,
     )
 
 

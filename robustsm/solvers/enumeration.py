@@ -22,7 +22,7 @@ def enumeration(search: Search, *, presolve: bool = False) -> None:
     """
     tables = tables_for(search, "enumerate", presolve)
     for x in search.poset.indicators():
+        search.check()  # first, so that a budget of just enough evaluations gives the proof
         search.evaluations += 1
         search.offer(x, b_at(tables, x))
-        search.check()
     search.prove(search.b)

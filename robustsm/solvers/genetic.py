@@ -44,6 +44,7 @@ class Settings(NamedTuple):
     selects: bool
     protect: int
     mutant: int
+    budget: int = NEVER
 
 
 class Population(NamedTuple):
@@ -103,6 +104,7 @@ def ga(
     48
     """
     settings = _settings(cutoff, mutation, population, replace, fitness, selection, protect, mutant)
+    settings = settings._replace(budget=subsets.budget(search))
     search.reserve(f"ga population={population}", settings.size * (len(search.poset) + BYTES_PER_MEMBER))
     subsets.follow(search, _evolution, *_start(search, settings, presolve), PAUSE)
 
@@ -315,6 +317,8 @@ def _evolution(
 
         This is a local function, because it is slow to pass the tables to another kernel at every step.
         """
+        if len(known) - 1 >= settings.budget:  # it has run out within this iteration
+            return least
         key[place] = subsets.key_of(keys, x)
         b[place] = known.get(key[place], INFINITE)
         if b[place] == INFINITE:
@@ -360,6 +364,7 @@ def _evolution(
 
         idle = 0 if least < before else idle + 1
         work += work_of_one
-        if least < before or work >= pause or idle >= settings.cutoff:
+        is_over = idle >= settings.cutoff or len(known) - 1 >= settings.budget
+        if least < before or work >= pause or is_over:
             work = 0
             yield least, len(known) - 1

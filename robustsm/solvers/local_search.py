@@ -32,6 +32,7 @@ class Settings(NamedTuple):
     takes_first: bool
     waits: bool
     remembers: bool
+    budget: int
 
 
 def ls(
@@ -78,6 +79,7 @@ def ls(
         takes_first=neighbour == "first",
         waits=stuck == "wait",
         remembers=bool(remember),
+        budget=subsets.budget(search),
     )
     tables = subsets.tables_for(search, "ls", presolve)
     keys = subsets.random_keys(len(search.poset), np.random.default_rng(0))  # not the search's own random numbers
@@ -153,7 +155,7 @@ def _descents(stop: Mask, best: Mask, tables: Tables, keys: Array, settings: Set
     least = INFINITE
     idle = evaluations = work = 0
     work_of_one = len(costs.base) + subsets.work_of_verifying(tables)
-    while idle < settings.cutoff and not stop[0]:
+    while idle < settings.cutoff and evaluations < settings.budget and not stop[0]:
         x = subsets.random_start(arcs, len(best), rng)
         distances = subsets.distances_at(costs, x)
         key = subsets.key_of(keys, x)
@@ -167,7 +169,7 @@ def _descents(stop: Mask, best: Mask, tables: Tables, keys: Array, settings: Set
                 least = b
                 idle = 0
                 yield least, evaluations
-            if until_restart == 0 or idle >= settings.cutoff:
+            if until_restart == 0 or idle >= settings.cutoff or evaluations >= settings.budget:
                 break
 
             options = np.nonzero(flippable(arcs, x))[0]
@@ -180,6 +182,8 @@ def _descents(stop: Mask, best: Mask, tables: Tables, keys: Array, settings: Set
                 if b_there < b:
                     b = b_there
                     chosen = rho
+                if evaluations >= settings.budget:  # the best neighbour so far is still taken
+                    break
                 work += work_of_one
                 if work >= PAUSE:
                     work = 0

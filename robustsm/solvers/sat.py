@@ -25,6 +25,7 @@ ARCS_AT_ONCE = 10_000
 NO_LOWER_END = -(2**62)
 POLL = 0.01  # seconds between two calls of `check`
 WINDING_DOWN = 0.3  # seconds that a stopped search is waited for
+STOPPER = "robustsm stops CP-SAT"  # the name of a thread that lives until a stopped search has wound down
 
 
 class Rates(NamedTuple):
@@ -269,6 +270,13 @@ def run(solver: Any, model: Any, check: Callable[[], None], listener: Any = None
             check()
     finally:
         if not done.is_set():
-            threading.Thread(target=stop).start()
+            threading.Thread(target=stop, name=STOPPER).start()
             done.wait(WINDING_DOWN)
     return outcome[0] if outcome else None
+
+
+def wait_for_stopped() -> None:
+    """Wait until every search that was stopped has wound down."""
+    for thread in threading.enumerate():
+        if thread.name == STOPPER and thread.is_alive():
+            thread.join()

@@ -12,12 +12,12 @@ import numpy as np
 
 from ..arrays import Mask
 from ..display import Shown, Table
-from ..errors import InputError, TooLargeError
+from ..errors import InputError, TooLargeError, whole
 from ..lattice.order import flippable
 from ..lattice.poset import Poset, Subset, subset
 from ..market.matching import Matching
 from ..runtime import memory
-from ..runtime.clock import Clock, OutOfTime, Progress, cpu_time, stopped_lines
+from ..runtime.clock import Clock, OutOfEvaluations, OutOfTime, Progress, cpu_time, stopped_lines
 from ..supermatch.repair import Report, robustness, vacuous
 from ..supermatch.wording import b_is, caveats, meaning, nothing_can_break
 
@@ -36,7 +36,8 @@ class Search(Clock):
     of `poset`, and calls `evaluate` on each. It returns nothing. `solve` does the rest: it keeps the best subset and
     the trace, and verifies the answer. A subset is a set of rotations S, or a Boolean array x with an entry for each.
 
-    A method that computes b in its own way calls `offer` instead, and calls `check` many times a second.
+    A method that computes b in its own way calls `offer` instead, and calls `check` many times a second. To be held
+    to `max_evaluations`, it adds one to `evaluations` for each b, and calls `check` after each.
 
     Parameters
     ----------
@@ -44,7 +45,7 @@ class Search(Clock):
         How many pairs break at once. `solve` gives a > 1 to the method "exact" only.
     seed : int
         Fixes the method's random choices.
-    time_limit, progress
+    time_limit, progress, max_evaluations, clock
         As for `solve`.
 
     Attributes
@@ -78,12 +79,20 @@ class Search(Clock):
     poset: Poset
 
     def __init__(
-        self, a: int = 1, seed: int = 0, time_limit: float | None = None, progress: Progress | None = None
+        self,
+        a: int = 1,
+        seed: int = 0,
+        time_limit: float | None = None,
+        progress: Progress | None = None,
+        *,
+        max_evaluations: int | None = None,
+        clock: str = "wall",
     ) -> None:
-        super().__init__(time_limit, progress)
-        self.a = a
-        self.seed = seed
         self.started = cpu_time()
+        super().__init__(time_limit, progress, clock)
+        self.a = whole("a", a, 1)
+        self.seed = whole("seed", seed)
+        self.max_evaluations = math.inf if max_evaluations is None else whole("max_evaluations", max_evaluations, 1)
         self.best: tuple[float, Mask | None] = (math.inf, None)  # one value, so Ctrl-C cannot split it
         self.bound = 0
         self.evaluations = 0
@@ -137,7 +146,9 @@ class Search(Clock):
     def offer(self, x: Mask, b: float) -> None:
         """Hand in a closed subset's array with its b, from any thread. A copy is kept if it is the best so far."""
         with self.lock:
-            if b < self.b:
+            if self.evaluations > self.max_evaluations:  # the method has counted past its budget without a `check`
+                self.stopped = OutOfEvaluations.reason
+            elif b < self.b:
                 self.best = (int(b), x.copy())
                 self.trace.append((self.elapsed(), int(b)))
                 self.effort.append(self.evaluations)
@@ -160,7 +171,9 @@ class Search(Clock):
             self.bound = max(self.bound, int(bound))
 
     def check(self) -> None:
-        """Report progress, and at the time limit end the method by raising `OutOfTime`, which `solve` catches."""
+        """Report progress, and at either limit end the method by raising `OutOfTime`, which `solve` catches."""
+        if self.evaluations >= self.max_evaluations:
+            raise OutOfEvaluations
         self.tick(self.b, self.bound)
 
     def reserve(self, method: str, size: float) -> None:
@@ -185,7 +198,9 @@ class Result(Shown):
         The matching, which is an (a, b)-supermatch.
     bound, optimal
         No stable matching has a b below `bound`, and `optimal` says that `b` has reached it.
-    stopped : None, "time limit" or "interrupt"
+    stopped : None, "time limit", "evaluation limit" or "interrupt"
+    offered : bool
+        False if the run was stopped before the method had offered any matching. `matching` is then M0 or Mz.
     time, trace
         The CPU seconds of the run, and (CPU seconds, b) at each improvement. Both include building the poset unless
         it was passed in. On Windows they are seconds of wall clock.
@@ -218,6 +233,7 @@ class Result(Shown):
     _checked: bool = True
     evaluations: int = 0
     effort: list[int] = field(default_factory=list)
+    offered: bool = True
 
     @property
     def optimal(self) -> bool:

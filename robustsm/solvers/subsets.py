@@ -37,6 +37,11 @@ def iterations(name: str, value: object) -> int:
     return min(whole(name, value, 1), NEVER)
 
 
+def budget(search: Search) -> int:
+    """The most evaluations of a run, cut down to what a kernel can hold."""
+    return int(min(search.max_evaluations, NEVER))
+
+
 def tables_for(search: Search, method: str, presolve: bool) -> Tables:
     """The tables of one run, or `TooLargeError` if they would not fit."""
     poset = search.poset
