@@ -317,7 +317,7 @@ def local_search(poset: Poset, rng: Random, cutoff: int = 10_000, restart: int =
     return best
 
 
-# Section 5: constraint programming. The paper does not print its model, so this one is our own.
+# Section 5: constraint programming. This model is our own, as we could not read the authors' technical report.
 
 
 def weights(poset: Poset, rotations: list[int]) -> dict[int, int]:

@@ -2,14 +2,15 @@
 
 A claim says that some numbers lie in some ranges. Each number is measured on the paper's protocol, with our stated
 defaults for what the paper leaves open. The claim is *reproduced* if every number's whole interval is in its range, and
-*not reproduced* if one's whole interval is outside. Otherwise there are *too few markets*. A claim is *not testable* if
-the paper does not give what a test would need. No other setting has a say, least of all one that was fitted.
+*not reproduced* if one's whole interval is outside. A lead that is clearly there, but clearly short of its range, gets
+*direction only*. Otherwise there are *too few markets*. A claim is *not testable* if the paper does not give what a
+test would need. No other setting has a say, least of all one that was fitted.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from math import inf, isnan, nan
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import pandas as pd
 
@@ -22,23 +23,24 @@ from .settings import CP, GA, LS, UNIFORM
 
 __getattr__ = moved.attributes_of(__name__)  # the names of earlier releases
 
-Verdict = Literal["reproduced", "not reproduced", "not testable", "too few markets"]
+Verdict = Literal["not reproduced", "direction only", "not testable", "too few markets", "reproduced"]  # weakest first
 LABELS = {"cp": CP, "ga": GA, "ls": LS}
 BOTH_SETS = 0
 METHODS_OF_SET = {1: ["cp", "ga", "ls"], 2: ["ga", "ls"], BOTH_SETS: ["ls"]}
 UNKNOWN = Estimate(nan, -inf, inf)
-TINY = 1e-9  # a tie is no lead
+TINY = 1e-9  # to take just as long is not to be slower
 STAGNATION = "a population that stagnates"
 
 
 class Thresholds(NamedTuple):
-    """What we take the paper's words to mean."""
+    """What we take the paper's words to mean. We chose these values after seeing our results."""
 
-    level: float = 0.01  # an interval may miss the true value with this probability
+    level: float = round(1 - scores.LEVEL, 9)  # an interval may miss the true value with this probability
     nearly_always: float = 0.9  # a share of the runs, or of the markets
     much: float | None = None  # the factor of "much longer"; by default the paper's own CP ÷ LS
     good: float = 0.9  # the score of "good quality"
     near: float = 0.05  # how close a score must be to the printed one
+    of_the_lead: float = 0.5  # the share of a printed lead that ours must reach
 
     def printed_ratio(self, instance_set: int, slow: str, fast: str) -> float:
         curves = printed.curves(instance_set)
@@ -49,7 +51,7 @@ class Thresholds(NamedTuple):
         return self.much or self.printed_ratio(1, "cp", "ls")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Check:
     """One number of a claim, and the range from `low` to `high` in which it must lie."""
 
@@ -61,6 +63,7 @@ class Check:
     low: float = -inf
     high: float = inf
     spec: str = ".2f"
+    is_lead: bool = False  # whether a number above 0 points the paper's way
 
     def estimate(self, compared: ComparedRuns | None) -> Estimate:
         if isinstance(self.measure, Estimate):
@@ -74,13 +77,19 @@ class Check:
         if self.low <= estimate.low and estimate.high <= self.high:
             return "reproduced"
         if estimate.high < self.low or self.high < estimate.low:
-            return "not reproduced"
+            return "direction only" if self.is_lead and estimate.low > 0 else "not reproduced"
         return "too few markets"
 
     def text(self, value: float) -> str:
         if isnan(value):
             return "–"
         return format(value, self.spec).replace("inf", "∞")
+
+    def interval(self, estimate: Estimate) -> str | None:
+        """None for a number that is exact, and for one of which too few markets say nothing."""
+        if estimate.low == estimate.high or (estimate.low, estimate.high) == (-inf, inf):
+            return None
+        return f"{self.text(estimate.low)} to {self.text(estimate.high)}"
 
     @property
     def wanted(self) -> str:
@@ -108,16 +117,8 @@ class Claim:
         return weakest(check.outcome(estimate) for check, estimate in zip(self.checks, self.estimates))
 
     @property
-    def measured(self) -> str:
-        """Our numbers, each beside the paper's."""
-        if self.verdict == "not testable":
-            return "–"
-        pairs = zip(self.checks, self.estimates)
-        return "; ".join(f"{one.quantity} = {one.text(ours.value)} (paper: {one.paper})" for one, ours in pairs)
-
-    @property
     def possible_cause(self) -> str | None:
-        return self.cause if self.cause and self.verdict in ("not reproduced", "not testable") else None
+        return self.cause if self.cause and self.verdict not in ("reproduced", "too few markets") else None
 
 
 def weakest(verdicts: Iterable[Verdict]) -> Verdict:
@@ -126,8 +127,7 @@ def weakest(verdicts: Iterable[Verdict]) -> Verdict:
     >>> weakest(["reproduced", "too few markets"]), weakest(["too few markets", "not reproduced"])
     ('too few markets', 'not reproduced')
     """
-    order: list[Verdict] = ["not reproduced", "not testable", "too few markets", "reproduced"]
-    return min(verdicts, key=order.index)
+    return min(verdicts, key=get_args(Verdict).index)
 
 
 def judged(runs: pd.DataFrame, thresholds: Thresholds | None = None) -> list[Claim]:
@@ -164,9 +164,15 @@ def by_the_protocol(runs: pd.DataFrame, instance_set: int, level: float) -> Comp
 
 
 def table(claims: list[Claim]) -> Table:
-    """A row for each claim."""
-    rows = [(claim.words, claim.verdict, claim.measured, claim.possible_cause) for claim in claims]
-    return Table(["claim", "verdict", "measured", "possible cause"], rows)
+    """A row for each number of each claim, with the interval on which the verdict rests."""
+    rows = []
+    for claim in claims:
+        heading = [claim.words, claim.verdict]
+        for check, ours in zip(claim.checks, claim.estimates):
+            wanted = None if check.measure is UNKNOWN else check.wanted
+            rows.append([*heading, check.quantity, check.paper, check.text(ours.value), check.interval(ours), wanted])
+            heading = ["", ""]
+    return Table(["claim", "verdict", "number", "paper", "ours", "interval", "range"], rows)
 
 
 def _exactly(value: float) -> Estimate:
@@ -211,34 +217,44 @@ def _about_cp(thresholds: Thresholds) -> list[Claim]:
         Claim(
             "CP runs out of memory on set 2",
             [Check("5", "memory", "too much", UNKNOWN, 2)],
-            cause="the paper gives neither its model nor its memory; our model needs little",
+            cause="their model may be far larger than ours, and the paper does not give its memory",
         ),
     ]
 
 
 def _about_ga_and_ls(thresholds: Thresholds) -> list[Claim]:
-    missed = Check("4e", "markets where the GA misses", "some", lambda runs: runs.missed("ga"), low=1, spec=".0f")
     ends = [_ends_as_printed("4c", 1, "ga", thresholds), _ends_as_printed("4d", 2, "ga", thresholds)]
     slower = [
         _slower("4a", 1, "ga", "ls", thresholds.much_longer, thresholds),
         _slower("4b", 1, "ga", "cp", thresholds.much_longer, thresholds),
         _slower("6b", 2, "ga", "ls", 1 + TINY, thresholds),
     ]
-    printed_lead = f"{printed.curves(2)['ls'].end - printed.curves(2)['ga'].end:+.3f}"
-    lead = Check(
-        "6a", "lead of LS in score on set 2", printed_lead, lambda runs: runs.lead("ls", "ga"), 2, low=TINY, spec="+.3f"
-    )
     return [
-        Claim("The GA misses the best b on some markets of set 1", [missed]),
+        Claim("LS ends better than the GA on set 1", [_lead_of_ls("4e", 1, thresholds)], cause=STAGNATION),
+        Claim("LS ends better than the GA on set 2", [_lead_of_ls("6a", 2, thresholds)], cause=STAGNATION),
         Claim("The GA ends at a score near 0.6", ends, cause=STAGNATION),
         Claim("The GA is slower than LS and CP (our model) to reach a good score", slower, cause=STAGNATION),
-        Claim("LS ends better than the GA on set 2", [lead]),
         Claim(
             "LS ends at a score near 0.9 on set 2",
             [_ends_as_printed("6c", 2, "ls", thresholds)],
             cause="a slower program, which the time limit cuts off",
         ),
     ]
+
+
+def _lead_of_ls(name: str, instance_set: int, thresholds: Thresholds) -> Check:
+    curves = printed.curves(instance_set)
+    lead = curves["ls"].end - curves["ga"].end
+    return Check(
+        name,
+        quantity=f"lead of LS in score on set {instance_set}",
+        paper=f"{lead:+.3f}",
+        measure=lambda runs: runs.lead("ls", "ga"),
+        instance_set=instance_set,
+        low=thresholds.of_the_lead * lead,
+        spec="+.3f",
+        is_lead=True,
+    )
 
 
 def _slower(name: str, instance_set: int, slow: str, fast: str, factor: float, thresholds: Thresholds) -> Check:
@@ -249,6 +265,7 @@ def _slower(name: str, instance_set: int, slow: str, fast: str, factor: float, t
         measure=lambda runs: runs.time_ratio(slow, fast, thresholds.good),
         instance_set=instance_set,
         low=factor,
+        spec=".3g",
     )
 
 

@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array, Mask
+from ..arrays import Array
 from ..runtime.clock import TICK
-from . import printed
 from .scores import Estimate
 from .traces import INSTANCE, Traces
 
@@ -63,18 +62,6 @@ class ComparedRuns:
     def proven(self, method: str) -> Estimate:
         """The share of markets on which every run of the method ends with a proof."""
         return self._mean(self.by_instance(method, self.of(method).optimal) == 1)
-
-    def missed(self, method: str) -> Estimate:
-        """On how many markets a run of the method ends above the least b of all runs."""
-        least = self.runs.groupby(INSTANCE).b.transform("min")
-        return self.instances_with(method, (self.runs.b > least)[self.of(method).index].to_numpy())
-
-    def instances_with(self, method: str, marked: Mask) -> Estimate:
-        """How many markets have a marked run. The upper end also counts the paper's markets that we did not run."""
-        shares = self.by_instance(method, marked)
-        found = int(np.count_nonzero(shares))
-        not_run = max(printed.INSTANCES[self.runs.set.iloc[0]] - len(shares), 0)
-        return Estimate(found, found, found + not_run)
 
     def time_ratio(self, slow: str, fast: str, good: float) -> Estimate:
         """The ratio of the times at which two curves reach a good score, as one would read it off the figure."""

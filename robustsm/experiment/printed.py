@@ -10,7 +10,6 @@ from ..arrays import Array
 from ..notebook import DATA
 
 FIGURES = {1: "figure4", 2: "figure5"}  # for each set of instances
-INSTANCES = {1: 500, 2: 600}
 LAST_SECOND = 1230  # where the curves end: a little after the limit of 20 minutes
 
 

@@ -24,11 +24,17 @@ BEARS_ON = {
     "6b": (["ga", "ls"], TIMES, True),
     "4c": (["ga"], [INCUMBENTS], False),
     "4d": (["ga"], [INCUMBENTS], False),
-    "4e": (["ga"], [], False),
+    "4e": (["ga", "ls"], [EQUAL_TIME, INCUMBENTS], False),
     "6a": (["ga", "ls"], [EQUAL_TIME, INCUMBENTS], False),
     "6c": (["ls"], [INCUMBENTS], False),
 }
-OUTCOMES = {"reproduced": "holds", "not reproduced": "fails", "too few markets": "unclear", "not testable": "–"}
+OUTCOMES = {
+    "reproduced": "holds",
+    "direction only": "holds in direction only",
+    "not reproduced": "fails",
+    "too few markets": "is undecided",
+    "not testable": "–",
+}
 
 
 @dataclass(frozen=True)
@@ -75,9 +81,9 @@ class Evidence(Check, Shown):
     def table(self) -> Table:
         rows = []
         for finding in self.findings:
-            value, low, high = map(self.text, finding.estimate)
-            interval = f"{low} to {high}" if low != high else None
-            rows.append((finding.setting, value, interval, OUTCOMES[self.outcome(finding.estimate)]))
+            estimate = finding.estimate
+            outcome = OUTCOMES[self.outcome(estimate)]
+            rows.append((finding.setting, self.text(estimate.value), self.interval(estimate), outcome))
         lines = [f"{self.words}.", f"The paper has {self.paper}, and we ask for {self.wanted}: {self.verdict}."]
         return Table(["setting", self.quantity, "interval", "outcome"], rows, lines)
 
@@ -146,11 +152,8 @@ class Overview(Shown):
 
 
 def _other_readings(parts: list[Evidence]) -> str | None:
-    """Under how many other readings all the checks of a claim hold."""
+    """Under how many other readings a claim has each outcome. An outcome that it never has goes unsaid."""
     settings = [setting for setting in parts[0].readings if all(setting in part.readings for part in parts)]
     verdicts = [weakest(part.readings[setting] for part in parts) for setting in settings]
-    if not verdicts:
-        return None
-    holds = f"holds in {verdicts.count('reproduced')} of {len(verdicts)}"
-    unclear = verdicts.count("too few markets")
-    return f"{holds}, unclear in {unclear}" if unclear else holds
+    counts = [f"{words} in {verdicts.count(verdict)}" for verdict, words in OUTCOMES.items() if verdict in verdicts]
+    return ", ".join(counts) or None

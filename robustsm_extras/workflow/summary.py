@@ -6,26 +6,34 @@ import pandas as pd
 
 from robustsm.display import Table
 from robustsm.errors import InputError
-from robustsm.experiment import claims, records, scores, theory
+from robustsm.experiment import claims, conclusion, records, scores, theory
 from robustsm.notebook import recorded
 
 SAME_RUN = ["family", "n", "instance", "method", "seed"]
 
 
 def closing_lines(source: records.Source, set_2_from: int) -> list[str]:
-    """The example's b, the verdicts on a run's own records, and how its b's compare with the committed ones."""
+    """The example's b, the verdicts on a run's own records, and at the end the answer to the paper's conclusion."""
     reports = theory.example_reports()
     best = min(reports, key=lambda name: reports[name].b)
     b = reports["M5"].b
     runs = scores.load(source, set_2_from)
     markets = len(runs.groupby(scores.INSTANCE))
-    verdicts = Table(["verdict", "claim"], [(claim.verdict, claim.words) for claim in claims.judged(runs)])
+    judged = claims.judged(runs)
+    verdicts = Table(["claim", "paper", "ours", "verdict"], [_in_brief(claim) for claim in judged])
     return [
         f"M5 has b = {b}, so it is a (1, {b})-supermatch. The most robust is {best}, with b = {reports[best].b}.",
         f"Verdicts from {len(runs):,} runs on {markets:,} markets:",
-        *(f"  {line}" for line in repr(verdicts).splitlines()[1:]),
+        *(f"  {line}" for line in repr(verdicts).splitlines()),
         *_against_the_committed(source, runs),
+        "",
+        *conclusion.answer(judged, runs),
     ]
+
+
+def _in_brief(claim: claims.Claim) -> list[object]:
+    ours = [check.text(estimate.value) for check, estimate in zip(claim.checks, claim.estimates)]
+    return [claim.words, [check.paper for check in claim.checks], ours, claim.verdict]
 
 
 def _against_the_committed(source: records.Source, runs: pd.DataFrame) -> list[str]:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from robustsm import paper
-from robustsm.experiment import claims, theory
+from robustsm.experiment import claims, conclusion, theory
 from robustsm.experiment.measures import ComparedRuns
 from robustsm.experiment.scores import Estimate
 from robustsm.experiment.settings import CP, GA, LS, STAGNATING
@@ -27,11 +27,11 @@ def compared(markets, ls, ga):
     return ComparedRuns({"ga": GA, "ls": LS}, made_up(markets, {GA: ga, LS: ls}), level=0.01)
 
 
-def like_the_paper(markets, ga_label=GA):
-    """In five of six markets the GA ends 1 above the others, and so scores a half."""
+def like_the_paper(markets, ga_label=GA, misses=25):
+    """In so many of each 30 markets the GA ends 1 above the others, and so scores a half."""
     traces = {CP: [(20, 5)], ga_label: [(1, 5)], LS: [(1, 5)]}
     runs = pd.concat([made_up(markets, traces, 1), made_up(markets, traces, 2)], ignore_index=True)
-    stuck = (runs.method == ga_label) & (runs.instance % 6 > 0)
+    stuck = (runs.method == ga_label) & (runs.instance % 30 < misses)
     return runs.assign(
         b=runs.b.mask(stuck, 6), trace=[[(1, 6)] if is_stuck else one for one, is_stuck in zip(runs.trace, stuck)]
     )
@@ -50,6 +50,52 @@ def test_only_a_whole_interval_decides(low, high, expected):
     assert check.outcome(Estimate(low, low, high)) == expected
 
 
+@pytest.mark.parametrize(
+    ("low", "high", "expected"),
+    [
+        (0.181, 0.5, "reproduced"),
+        (0.01, 0.17, "direction only"),
+        (0, 0.17, "not reproduced"),
+        (-0.3, -0.2, "not reproduced"),
+        (0.01, 0.19, "too few markets"),
+        (-0.01, 0.19, "too few markets"),
+    ],
+)
+def test_a_lead_must_be_half_the_printed_one(low, high, expected):
+    (check,) = [claim.checks[0] for claim in claims.judged(like_the_paper(1)) if claim.checks[0].name == "6a"]
+    assert check.outcome(Estimate(low, low, high)) == expected
+
+
+def test_a_ga_that_misses_as_often_as_ls_is_no_worse():
+    runs = like_the_paper(200).query("method != @LS")
+    runs = pd.concat([runs, runs[runs.method == GA].assign(method=LS)], ignore_index=True)
+    assert (runs.b[runs.method == GA] > 5).any() and verdicts(runs)["4e"] == "not reproduced"
+
+
+@pytest.mark.parametrize(
+    ("runs", "answer", "contrast"),
+    [
+        (like_the_paper(300), "our runs bear that out.", "beats the GA by 0.83 pairs in 5 on set 1"),
+        (like_the_paper(300, misses=3), "it is the best, but not by far.", "beats the GA by 0.10 pairs in 5 on set 2"),
+        (like_the_paper(300, misses=0), "our runs do not bear that out.", "ties with the GA on set 1"),
+        (like_the_paper(30), "too few of its markets to judge that.", "cannot be ranked against the GA on set 2"),
+        (like_the_paper(300).assign(family="mallows"), "to judge that.", "cannot be ranked against the GA on set 1"),
+    ],
+)
+def test_the_answer_to_the_conclusion_follows_the_runs(runs, answer, contrast):
+    first, _, last = conclusion.answer(claims.judged(runs), runs)
+    assert first.endswith(answer) and contrast in last
+
+
+def test_the_answer_names_a_fault_in_the_theory_and_a_ga_that_wins(monkeypatch):
+    monkeypatch.setattr(theory, "theorem_2", lambda: (10, 1))
+    runs = like_the_paper(300)
+    runs["method"] = runs.method.replace({GA: LS, LS: GA})
+    first, second, last = conclusion.answer(claims.judged(runs), runs)
+    assert "do not bear" in first and "but for Theorem 2 and the wording of Lemma 5" in second
+    assert last.count("trails the GA by 0.83 pairs in 6") == 2
+
+
 def test_runs_like_the_papers_would_reproduce_its_claims():
     found = verdicts(like_the_paper(400))
     assert {name for name in found if found[name] != "reproduced"} == {"Lemma 5", "5", "6c"}
@@ -59,7 +105,7 @@ def test_runs_like_the_papers_would_reproduce_its_claims():
 def test_a_small_run_decides_only_what_needs_no_sample():
     found = verdicts(like_the_paper(30))
     decided = {name for name in found if found[name] != "too few markets"}
-    assert decided == {"Example", "Theorem 2", "Lemma 5", "5", "4e"}  # one miss is enough for the last
+    assert decided == {"Example", "Theorem 2", "Lemma 5", "5"}
 
 
 def test_the_ga_that_was_chosen_to_fit_has_no_say():
@@ -82,11 +128,6 @@ def test_a_curve_that_never_gets_there_takes_for_ever_and_two_such_cannot_be_com
     runs = compared(100, ls=[(1, 5)], ga=[(2, 9)])
     assert runs.time_ratio("ga", "ls", good=0.9) == (np.inf, np.inf, np.inf)
     assert runs.time_ratio("ga", "ls", good=2)[1:] == (-np.inf, np.inf)
-
-
-def test_markets_that_were_not_run_might_have_a_miss():
-    assert compared(18, [(1, 5)], [(1, 5)]).missed("ga") == (0, 0, 582)
-    assert compared(18, [(1, 5)], [(1, 6)]).missed("ga") == (18, 18, 600)
 
 
 @pytest.mark.parametrize("power", [0.5, 2])

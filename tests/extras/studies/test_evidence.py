@@ -40,5 +40,13 @@ def test_readings_are_counted_beside_the_verdict_and_the_chosen_ga_is_none_of_th
     assert evidence["4c"].readings == {INCUMBENTS: "not reproduced", "GA, population of 10": "reproduced"}
     assert evidence["4c"].findings[-1].estimate.value == pytest.approx(7 / 12, abs=0.01)  # the chosen GA
     (row,) = [row for row in Overview(evidence).table().rows if "near 0.6" in row[0]]
-    assert row[1:3] == ["not reproduced", "holds in 1 of 2"]
+    assert row[1:3] == ["not reproduced", "holds in 1, fails in 1"]
     assert replace(evidence["4c"], high=1).verdict == "reproduced"
+
+
+def test_readings_on_too_few_markets_do_not_count_against_a_claim():
+    runs = like_the_paper(120)
+    sample = runs[(runs.method == LS) & (runs.instance < 3)].assign(method="ls stuck=restart")
+    overview = Overview(measured(pd.concat([runs, sample], ignore_index=True)))
+    (row,) = [row for row in overview.table().rows if "the same b" in row[0]]
+    assert row[1:3] == ["reproduced", "is undecided in 1"]
