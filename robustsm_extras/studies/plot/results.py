@@ -22,7 +22,7 @@ from .studies import MATCHINGS, price, robustness, scaling, stress, two_breakups
 
 __getattr__ = moved.attributes_of(__name__)  # the names of earlier releases
 
-NOTE = "Bands are 95% intervals over markets."
+NOTE = f"Bands are {scores.LEVEL:.0%} intervals over markets."
 
 
 def by_set(runs: pd.DataFrame, methods: Sequence[str], title: str) -> Figure:
