@@ -65,7 +65,7 @@ def test_a_released_path_imports(path):
 
 def test_a_released_path_needs_no_import_of_its_own():
     """`rsm.poset` after `import robustsm as rsm`, in a process in which no other test has imported anything."""
-    paths = [path for path in MODULES if path.count(".") == 1 or path.rpartition(".")[0] == "robustsm.solvers"]
+    paths = [path for path in MODULES if path.rpartition(".")[0] in ("robustsm", "robustsm.solvers")]
     for method in "cp", "enumeration", "exact":  # these were the functions, as they are now
         paths.remove(f"robustsm.solvers.{method}")
     program = "import robustsm, sys\n" + "".join(f"assert {path} is sys.modules[{path!r}]\n" for path in paths)

@@ -18,14 +18,16 @@ from robustsm.formats.plan import read_matching
 
 import robustsm as rsm
 from robustsm.experiment import own, records
+from robustsm.experiment.audit import audit
 
 RELEASED = Path(__file__).parent / "released"
 FIRST = "fbd7384"
 SECOND = "feb710d"
 THIRD = "1bfb12f"
+FOURTH = "d4ece61"
 RECORDS = "runs-350-1-25.json.xz"
 
-releases = pytest.mark.parametrize("release", [FIRST, SECOND, THIRD])
+releases = pytest.mark.parametrize("release", [FIRST, SECOND, THIRD, FOURTH])
 
 
 def files(*patterns):
@@ -62,9 +64,10 @@ def folder(root, tmp_path, monkeypatch):
 
 
 def test_no_stored_file_is_left_out():
-    assert {path.name for path in RELEASED.iterdir()} == {FIRST, SECOND, THIRD, "README.md"}
+    assert {path.name for path in RELEASED.iterdir()} == {FIRST, SECOND, THIRD, FOURTH, "README.md"}
     opened_here = {"market", "plan", "solve", "stress", "tiers", "interface", "manual", "notebooks"}
     opened_here |= {"runs-350-1-25.json", "runs-1250-1-25.json", "changed", "choices", "ablation.json", "race.json"}
+    opened_here |= {"own-runs-30-1-2.json"}
     opened_by_test_moved = {"modules", "result"}
     assert {path.stem for path in RELEASED.glob("*/*")} == opened_here | opened_by_test_moved
 
@@ -91,7 +94,7 @@ def test_a_stored_plan_opens_whole(path, capsys):
 def test_a_stored_plan_keeps_its_withdrawals(path, tmp_path):
     run("rematch", path.with_name("choices.xlsx"), "--matching", path, "--output", tmp_path / "again.json")
     now = json.loads((tmp_path / "again.json").read_text(encoding="utf-8"))
-    then = stored(THIRD, "changed.json")
+    then = stored(release_of(path), "changed.json")
     assert any(then["dropped"].values()) and (now["dropped"], now["pairs"]) == (then["dropped"], then["pairs"])
 
 
@@ -100,7 +103,7 @@ def changed(then, now, free):
     return [key for key in then if key not in now or (key not in free and now[key] != then[key])]
 
 
-@pytest.mark.parametrize("release", [FIRST, THIRD])
+@pytest.mark.parametrize("release", [FIRST, THIRD, FOURTH])
 def test_solve_keeps_its_keys_and_values(release, capsys):
     run("solve", RELEASED / release / "market.json", "--json")
     answer = json.loads(capsys.readouterr().out)
@@ -122,15 +125,17 @@ def test_a_plan_keeps_its_keys_and_values(release, tmp_path):
     assert changed(stored(release, "plan.json"), written, free={"notices"}) == []
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD])
-def test_a_stress_test_keeps_its_keys_and_costs(release, tmp_path):
+@pytest.mark.parametrize("release, rows", [(SECOND, 12), (THIRD, 12), (FOURTH, 11)])
+def test_a_stress_test_keeps_its_keys_and_costs(release, rows, tmp_path):
     market = RELEASED / release / "market.json"
     run("stress", market, "--matching", market.with_name("plan.json"), "--output", tmp_path / "stress.json")
     now = json.loads((tmp_path / "stress.json").read_text(encoding="utf-8"))
     then = stored(release, "stress.json")
     # Summary and notices are prose, and other moves may cost as little. Every stored row was proven best.
     assert changed(then, now, free={"summary", "notices", "moves", "rows"}) == []
-    assert [changed(old, new, free={}) for old, new in zip(then["rows"], now["rows"], strict=True)] == [[]] * 12
+    assert [changed(old, new, free={}) for old, new in zip(then["rows"], now["rows"], strict=True)] == [[]] * len(
+        then["pairs"]
+    )
     assert then["moves"][0].keys() <= now["moves"][0].keys()
 
 
@@ -148,7 +153,7 @@ def test_a_plan_keeps_its_sheets_and_columns(path, tmp_path):
     assert columns(path) <= columns(tmp_path / path.name)
 
 
-@pytest.mark.parametrize("release, runs", [(FIRST, 750), (SECOND, 1685), (THIRD, 2085)])
+@pytest.mark.parametrize("release, runs", [(FIRST, 750), (SECOND, 1685), (THIRD, 2085), (FOURTH, 2130)])
 def test_stored_records_open_whole(release, runs):
     path = RELEASED / release / RECORDS
     rows = records.read(path)
@@ -156,6 +161,13 @@ def test_stored_records_open_whole(release, runs):
     posets = {seed: rsm.rotation_poset(rsm.Instance(*rsm.generate.uniform(350, seed))) for seed in range(1, 26)}
     for seed, partners, b in {(row["instance"], tuple(row["matching"]), row["b"]) for row in rows}:
         assert rsm.verify(posets[seed], enumerate(partners)).b == b
+
+
+def test_stored_records_of_ones_own_experiment_open_whole():
+    rows = records.read(RELEASED / FOURTH / "own-runs-30-1-2.json.xz")
+    assert rows and {row["family"] for row in rows} != {"uniform"}
+    _, problems = audit(rows, 2, 0)
+    assert problems == []
 
 
 # The interface
@@ -252,9 +264,11 @@ def test_the_manuals_commands(release, commands, folder, capsys):
     assert len(rows) == 7 * 3 and " ".join(rows) in printed
 
 
-@pytest.mark.parametrize("name, commands", [("README", 4), ("own-market", 7)])
-def test_the_manuals_commands_from_a_template_on(name, commands, folder):
-    lines = re.findall(r"^robustsm (.*)", page(THIRD, name), re.MULTILINE)
+@pytest.mark.parametrize(
+    "release, name, commands", [(THIRD, "README", 4), (THIRD, "own-market", 7), (FOURTH, "own-market", 7)]
+)
+def test_the_manuals_commands_from_a_template_on(release, name, commands, folder):
+    lines = re.findall(r"^robustsm (.*)", page(release, name), re.MULTILINE)
     assert [main(shlex.split(line)) for line in lines] == [0] * commands
 
 
@@ -265,6 +279,14 @@ def test_the_manuals_method_of_ones_own(folder, example, monkeypatch):
     (entry,) = yaml.safe_load(blocks["yaml"])["own_methods"]
     result = rsm.solve(example, own.register(entry))
     assert (result.b, result.evaluations) == (2, 0)  # M3 is the best random start
+
+
+def test_the_manuals_annealing(folder, example, monkeypatch):
+    method, *_ = re.findall(r"```python\n(.*?)```", page(FOURTH, "own-experiment"), re.DOTALL)
+    (folder / "mine.py").write_text(method, encoding="utf-8")
+    monkeypatch.setitem(rsm.solvers.METHODS, "annealing", None)  # so that it is taken out again afterwards
+    result = rsm.solve(example, own.register("mine.py:annealing"), steps=200)
+    assert result.b == 1 and result.evaluations == 201
 
 
 @releases
@@ -289,7 +311,7 @@ def test_the_manuals_flags(release, capsys):
     assert len(named) > 25 and named - offered == set()
 
 
-@pytest.mark.parametrize("release, examples", [(FIRST, 11), (SECOND, 15), (THIRD, 10)])
+@pytest.mark.parametrize("release, examples", [(FIRST, 11), (SECOND, 15), (THIRD, 10), (FOURTH, 10)])
 def test_the_manuals_files(release, examples, folder):
     manual = page(release, "formats")
     for name, content in re.findall(r"^`(\S+)`\n```\w+\n(.*?)```", manual, re.MULTILINE | re.DOTALL):
@@ -305,7 +327,9 @@ def test_the_manuals_files(release, examples, folder):
             assert (left, right) == ({1: [1, 2], 2: [2, 1], 3: [1]}, {1: [2, 3, 1], 2: [1, 2]})
         else:
             assert left == sample["left"]
-            is_drawn = "lottery" in call or (release == THIRD and "priority" in call)  # with other times than before
+            is_drawn = "lottery" in call or (
+                release in (THIRD, FOURTH) and "priority" in call
+            )  # with other times than before
             assert is_drawn or right["North"] == sample["right"]["North"]
             assert "priority" in call or right == sample["right"]
     for line in re.findall(r"^\$ robustsm (.*)", manual, re.MULTILINE):
@@ -338,6 +362,7 @@ def cells(path):
         yield "parameters" in tag, re.sub(r"^%.*", "", code, flags=re.MULTILINE)
 
 
+@pytest.mark.maintainer
 @files("notebooks/*")
 def test_a_released_notebook_runs_and_its_assertions_hold(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
