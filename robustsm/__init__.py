@@ -25,7 +25,7 @@ from . import moved
 
 moved.install()
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 TYPE_CHECKING = False  # type checkers know this name, and even `typing` takes time to import
 
 if TYPE_CHECKING:
