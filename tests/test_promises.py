@@ -125,17 +125,15 @@ def test_a_plan_keeps_its_keys_and_values(release, tmp_path):
     assert changed(stored(release, "plan.json"), written, free={"notices"}) == []
 
 
-@pytest.mark.parametrize("release, rows", [(SECOND, 12), (THIRD, 12), (FOURTH, 11)])
-def test_a_stress_test_keeps_its_keys_and_costs(release, rows, tmp_path):
+@pytest.mark.parametrize("release", [SECOND, THIRD, FOURTH])
+def test_a_stress_test_keeps_its_keys_and_costs(release, tmp_path):
     market = RELEASED / release / "market.json"
     run("stress", market, "--matching", market.with_name("plan.json"), "--output", tmp_path / "stress.json")
     now = json.loads((tmp_path / "stress.json").read_text(encoding="utf-8"))
     then = stored(release, "stress.json")
     # Summary and notices are prose, and other moves may cost as little. Every stored row was proven best.
     assert changed(then, now, free={"summary", "notices", "moves", "rows"}) == []
-    assert [changed(old, new, free={}) for old, new in zip(then["rows"], now["rows"], strict=True)] == [[]] * len(
-        then["pairs"]
-    )
+    assert [changed(old, new, free={}) for old, new in zip(then["rows"], now["rows"], strict=True)] == [[]] * 12
     assert then["moves"][0].keys() <= now["moves"][0].keys()
 
 
