@@ -41,17 +41,17 @@ class Unknown(NamedTuple):
         return f"{self.found_in.place(self.owner)}: {self.problem}{suggestion(self.name, self.sought_in.lists)}"
 
 
-def refuse_unknown(unknown: list[Unknown]) -> None:
+def refuse_unknown(unknown: list[Unknown], *advice: str) -> None:
     """Raise one error for all the unknown names, if there are any, so that they can be corrected in one go."""
     if not unknown:
         return
     if len(unknown) == 1:
-        raise InputError(str(unknown[0]))
+        raise InputError("\n".join([str(unknown[0]), *advice]))
     files = " and ".join(dict.fromkeys(name.found_in.label for name in unknown))
     lines = [f"{files}: {len(unknown):,} names are unknown:", *(f"- {name}" for name in unknown[:MOST_UNKNOWN])]
     if len(unknown) > MOST_UNKNOWN:
         lines.append(f"- and {len(unknown) - MOST_UNKNOWN:,} more")
-    raise InputError("\n".join(lines))
+    raise InputError("\n".join([*lines, *advice]))
 
 
 @dataclass(eq=False)
@@ -70,6 +70,7 @@ class RawSide:
     key: str = ""  # under which a JSON or YAML document has the side
     unnamed: bool = False  # True if the file has no names, so that the members are numbered in their order
     across: "RawSide | None" = None  # the other side, as far as the same table tells of it
+    strays: list[Unknown] = field(default_factory=list)  # whom other tables count to this side, though it lacks them
 
     # What a table has besides the lists.
     heading: str = ""  # the title of the column of names
@@ -150,14 +151,15 @@ class RawSide:
     def take_over(self, table: "RawSide") -> None:
         """Take the capacities and the spare columns that another table has for these people."""
         names = Names(self.lists)
-        refuse_unknown(table.missing_from(self, table.capacity, f"has a capacity but is not on the {self.title} side"))
+        self.strays += table.missing_from(self, table.capacity, f"has a capacity but is not on the {self.title} side")
         for entry, seats in table.capacity.items():
-            name = names.exact[names.get(entry)]
-            if self.capacity.setdefault(name, seats) != seats:
+            name = names.get(entry)
+            if name is not None and self.capacity.setdefault(name, seats) != seats:
                 problem = f"has capacity {seats} here, but {self.capacity[name]} elsewhere"
                 raise InputError(f"{table.place(entry)}: {entry!r} {problem}")
         if table is self:
             return
+        self.strays += table.strays
         for title, cells in table.details.items():
             found = ((names.get(entry), text) for entry, text in cells.items())
             self.borrowed[title] = {name: text for name, text in found if name is not None}

@@ -11,7 +11,7 @@ from robustsm.errors import InputError, suggestion
 from robustsm.market.instance import Instance
 from robustsm.market.side import LEFT, RIGHT
 
-from . import advice, capacities, detect, other_problems, priority, rank_tables
+from . import absent, advice, capacities, detect, other_problems, priority, rank_tables
 from .capacities import Likelihood
 from .cells import titles
 from .cells.frames import is_pandas, refuse_polars
@@ -20,7 +20,7 @@ from .cells.names import Names, flat
 from .cells.options import Options
 from .cells.source import ASSUMED, file_name, option, some
 from .documents import without_ids
-from .raw_side import RawSide, refuse_unknown
+from .raw_side import RawSide
 from .tables import layouts
 from .tables.header import TOP, OtherFile
 from .tables.layouts import Part, both
@@ -29,10 +29,15 @@ MAX_COMPLETED = 100_000_000  # the entries that `unranked` may fill a side's lis
 _UNRANKED = f"If whoever is not listed is a last choice, set {option('unranked', 'last')}."
 
 
-def market(sources: Sequence[Any], options: Options) -> tuple[Instance, list[RawSide]]:
-    """The market in these files or DataFrames, and its two sides as they were read."""
+def market(
+    sources: Sequence[Any], options: Options, dropped: absent.Withdrawn = ((), ())
+) -> tuple[Instance, list[RawSide]]:
+    """The market in these files or DataFrames, and its two sides as they were read.
+
+    `dropped` has, for each side, the names that the caller will drop. Those without a list get an empty one.
+    """
     with _no_garbage_collection(), _blaming_the_encoding(options):
-        left, right = advice.read_or_advise(lambda options: sides(_parts(sources, options), options), options)
+        left, right = advice.read_or_advise(lambda options: sides(_parts(sources, options), options, dropped), options)
         options.files.clear()
         instance = Instance(
             left.lists,
@@ -86,7 +91,7 @@ def _parts(sources: Sequence[Any], options: Options) -> list[Part]:
     return parts
 
 
-def sides(parts: list[Part], options: Options) -> list[RawSide]:
+def sides(parts: list[Part], options: Options, dropped: absent.Withdrawn = ((), ())) -> list[RawSide]:
     """Both sides, with their capacities, and with lists that name each other."""
     left_seats = capacities.given(options["left_capacity"], options)
     right_seats = capacities.given(options["right_capacity"], options)
@@ -106,7 +111,7 @@ def sides(parts: list[Part], options: Options) -> list[RawSide]:
     _seat_from_tables(tables_of_seats, left, right, options)
     if roster:
         priority.add_roster(roster, left if any(left.lists.values()) else right, options)
-    refuse_unknown(left.resolve(right, options.notices) + right.resolve(left, options.notices))
+    absent.resolve(left, right, dropped, options.notices)
     rank_tables.tell_if_lists_may_be_ranks(left, right, options)
 
     _tell_of_reading(left, right, parts, options)
@@ -183,17 +188,17 @@ def _pair(parts: list[Part], options: Options) -> tuple[RawSide, RawSide]:
 
 def _merge(told: RawSide, side: RawSide, options: Options) -> None:
     """Add to a side what the other side's table tells of it."""
-    names = Names(list(side.lists))
     unknown = told.missing_from(side, told.lists, f"is not in {side.label}")
     if not side.open:
-        refuse_unknown(unknown)
-    if unknown:
-        absent = [each.name for each in unknown]
-        problem = f"not in {side.label}{suggestion(absent[0], side.lists)}"
-        options.notices.append(f"{told.label}: {some(absent)} taken to rank nobody: {problem}.")
-        side.lists |= {name: [] for name in absent}
+        side.strays += unknown
+    elif unknown:
+        silent = [each.name for each in unknown]
+        problem = f"not in {side.label}{suggestion(silent[0], side.lists)}"
+        options.notices.append(f"{told.label}: {some(silent)} taken to rank nobody: {problem}.")
+        side.lists |= {name: [] for name in silent}
     if told.ranks and not side.ranks:
-        side.lists |= {names.get(name) or name: choices for name, choices in told.lists.items()}
+        known = Names(side.lists)
+        side.lists |= {known.exact[known.get(name)]: row for name, row in told.lists.items() if name in known}
         side.ranks = True
         side.remedy = told.remedy
     side.title = side.title or told.title

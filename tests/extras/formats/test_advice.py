@@ -19,7 +19,7 @@ def test_all_unknown_names_are_listed_up_to_ten(refusal):
     assert lines[0].startswith("- a.csv, row 2") and "'Soyl'" in lines[0] and "'s222'" in lines[1]
     seats = "Project,Capacity\nOptics,1\nSoil,1\n" + "".join(f"p{k},1\n" for k in range(12))
     lines = refusal(students, projects.replace("s222", "s2"), seats).split("\n")
-    assert len(lines) == 12 and lines[-1] == "- and 2 more"
+    assert len(lines) == 13 and lines[-2] == "- and 2 more" and lines[-1].count("--drop-right") == 10
 
 
 @pytest.mark.parametrize(

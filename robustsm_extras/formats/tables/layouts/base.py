@@ -11,6 +11,7 @@ from ...raw_side import RawSide
 from ..table import Table
 
 CHANCE = 0.8  # the best fit of numbers, which name the other side by chance more easily than words do
+_NAMES_COMPARED = 10_000  # more than a matrix has
 
 
 class Layout:
@@ -68,10 +69,14 @@ def weight(cells: list[Any]) -> float:
 
 
 def likeness(names: list[Any], others: Names) -> float:
-    """0 if most of the names are not the other side's; else more as the two are more alike, up to 1."""
-    share = others.share(names[:: len(names) // 200 + 1])
-    fewer, more = sorted([len(names), len(others.exact)])
-    return share * fewer / more if share >= 0.5 else 0
+    """0 if most of the names are not the other side's; else more as the two are more alike, up to 1.
+
+    It is the same whichever of the two lacks somebody, or else one missing row would turn two matrices round.
+    """
+    if others.share(names[:: len(names) // 200 + 1]) < 0.5:
+        return 0
+    common = others.share(names[:: len(names) // _NAMES_COMPARED + 1]) * len(names)
+    return min(common, len(others.exact)) / max(len(names), len(others.exact))
 
 
 def names_in(table: Table, key: int) -> list[Answer]:
