@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, Indices, Mask
 from ..display import Shown, Table, count
 from ..errors import InputError, also_called, notify, whole
-from .lists import Capacities, Lists, meant_for_other, people, with_capacities, with_lists
+from .lists import Capacities, Lists, meant_for_other, people, refusing_deep_nesting, with_capacities, with_lists
 from .rank_tables import lists_from_ranks
 from .ranks import UNRANKED, Proposals, first_mentions, inverted, ranks_returned
 from .side import LEFT, RIGHT, Name, Side, index_type
@@ -60,7 +60,7 @@ class Instance(Shown):
     left, right : dict, list of lists, 2-D array or DataFrame
         The paper's men and women, with separate name spaces: {name: [names, best first]}, or rows of indices from 0.
         A list, tuple, set or array within a list is a tie. Short rows may be padded with None or NaN, and those of an
-        array with -1. A DataFrame is read as `read` reads a table.
+        array with -1. Masked entries are left out. A DataFrame is read as `read` reads a table.
     *capacities
         `left_capacity` and then `right_capacity`, as the functions of `generate` return them. Keywords are clearer.
     left_capacity, right_capacity : dict, sequence, Series or int, optional
@@ -124,15 +124,18 @@ class Instance(Shown):
         if any(map(_is_frame_or_series, [left, right, left_capacity, right_capacity])):
             from robustsm_extras.formats.in_memory import plain
 
-            (left, right, left_capacity, right_capacity), of_frames = plain(left, right, left_capacity, right_capacity)
+            with refusing_deep_nesting("the lists"):
+                arguments, of_frames = plain(left, right, left_capacity, right_capacity)
+            left, right, left_capacity, right_capacity = arguments
             self.notices += of_frames
 
         self.left = people(left, sides[LEFT])
         self.right = people(right, sides[RIGHT])
         if ambiguous and meant_for_other(left_capacity, self.left, self.right):
             raise InputError("the third argument went to the left side, but fits the right: write right_capacity=")
-        self.left = with_capacities(self.left, left_capacity, LEFT)
-        self.right = with_capacities(self.right, right_capacity, RIGHT)
+        with refusing_deep_nesting("the capacities"):
+            self.left = with_capacities(self.left, left_capacity, LEFT)
+            self.right = with_capacities(self.right, right_capacity, RIGHT)
         if not self._take_tables(left, right):
             self._take_lists(left, right, seed, remedy)
         for notice in self.notices:
@@ -155,8 +158,10 @@ class Instance(Shown):
         ----------
         left, right : list of lists, 2-D array or DataFrame
             Each has a row for every member of its own side, and a column for every member of the other. A lower rank
-            is better, so ranks may count from 0 or from 1. Equal ranks in a row are a tie, and NaN or None means
-            unacceptable. The labels of a DataFrame are the names. Without labels, members are numbered from 0.
+            is better, so ranks may count from 0 or from 1. Equal ranks in a row are a tie, and NaN, None or a mask
+            means unacceptable. The labels of a DataFrame are the names. Without labels, members are numbered from 0.
+            Columns 0, 1, ... stand for the members of those names if there are such, and otherwise follow the rows of
+            the other table.
         left_capacity, right_capacity, seed, sides
             As for `Instance`.
 
@@ -169,7 +174,8 @@ class Instance(Shown):
         >>> Instance.from_ranks([[2, 3, 1]], [[1], [1], [1]]).preferences()
         ({0: [2, 0, 1]}, {0: [0], 1: [0], 2: [0]})
         """
-        lists = lists_from_ranks(left, right, sides)
+        with refusing_deep_nesting("the tables"):
+            lists = lists_from_ranks(left, right, sides)
         return cls(*lists, left_capacity=left_capacity, right_capacity=right_capacity, seed=seed, sides=sides)
 
     @classmethod
@@ -389,6 +395,8 @@ def _as_table(side: Side, other: Side) -> Array | None:
 def _is_index_table(table: object, shape: tuple[int, int], dtype: type) -> bool:
     """Whether it is a table of integers, with this shape and not empty, that a copy as `dtype` would not change."""
     if not (isinstance(table, np.ndarray) and table.shape == shape and table.size and table.dtype.kind in "iu"):
+        return False
+    if np.ma.is_masked(table):  # some choices are missing, and a copy would bring them back
         return False
     return table.dtype == dtype or 0 <= table.min() <= table.max() < shape[1]
 

@@ -1,7 +1,8 @@
 """From the caller's dicts, lists and arrays to a `Side`: names become numbers, and a lottery breaks the ties."""
 
 import hashlib
-from collections.abc import Container, Iterable, Mapping, Sequence, Sized
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
 from numbers import Real
@@ -38,6 +39,28 @@ def people(lists: Lists, title: str) -> Side:
 
 def _is_array(value: object) -> bool:
     return isinstance(value, np.ndarray) and value.ndim > 0
+
+
+def unmasked(value: Any) -> Any:
+    """An array or a Series as a list, without the entries that are masked. Anything else stays as it is.
+
+    >>> unmasked(np.ma.masked_equal([2, 9, 0], 9))
+    [2, 0]
+    """
+    if isinstance(value, np.ma.MaskedArray) and value.ndim == 1:
+        value = value.compressed()
+    elif isinstance(value, np.ma.MaskedArray) and value.ndim > 1:
+        return list(map(unmasked, value))
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+@contextmanager
+def refusing_deep_nesting(what: str) -> Iterator[None]:
+    """Python cannot even print lists that are nested a thousand deep, so they get this message in place of another."""
+    try:
+        yield
+    except RecursionError:
+        raise InputError(f"{what} are nested too deeply") from None
 
 
 # Capacities
@@ -88,7 +111,10 @@ def with_lists(left: Side, right: Side, left_lists: Lists, right_lists: Lists, s
     right_rows = _rows(right_lists, right, left, RIGHT)
     men = _Numbering(left, right, LEFT, seed)
     women = _Numbering(right, left, RIGHT, seed)
-    sides = men.side_with(left_rows), women.side_with(right_rows)
+    with refusing_deep_nesting(f"the lists of the {left.title} side"):
+        left = men.side_with(left_rows)
+    with refusing_deep_nesting(f"the lists of the {right.title} side"):
+        right = women.side_with(right_rows)
 
     unknown = [*men.unknown.values(), *women.unknown.values()]
     if unknown:
@@ -98,16 +124,16 @@ def with_lists(left: Side, right: Side, left_lists: Lists, right_lists: Lists, s
                 "the lists count from 1: subtract 1 from every entry, or use dicts with the keys 1, 2, ..."
             )
         raise _error_about(unknown)
-    return *sides, men.ties + women.ties
+    return left, right, men.ties + women.ties
 
 
 def _rows(lists: Lists, side: Side, other: Side, which: int) -> list[Any]:
     """Each member's list, as a Python sequence without padding."""
-    rows = list(lists.values() if isinstance(lists, Mapping) else lists)
+    rows = list(lists.values() if isinstance(lists, Mapping) else unmasked(lists))
     filler = -1 if _is_array(lists) else ""
     for member, row in enumerate(rows):
-        if hasattr(row, "tolist"):  # an array or a Series
-            row = rows[member] = row.tolist()
+        if not isinstance(row, list):
+            row = rows[member] = unmasked(row)
         if not isinstance(row, ROW):
             name = side.names[member]
             problem = f"the preferences of {name!r} ({side.title}) must be a list, not {row!r:.40}"
@@ -222,7 +248,7 @@ class _Numbering:
         if isinstance(entry, tuple | frozenset | range):  # these can be names too
             return entry if self.other.get(entry) is None else [entry]
         if _is_array(entry):
-            return entry.tolist()
+            return unmasked(entry)
         return entry.to_list() if hasattr(entry, "to_list") else [entry]  # a Series of pandas or Polars
 
 

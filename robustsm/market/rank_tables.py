@@ -1,8 +1,9 @@
 """From tables of ranks to preference lists. Cell [i][j] of a table is the rank that i gives j."""
 
+import sys
 from collections.abc import Sequence
 from itertools import pairwise
-from numbers import Real
+from numbers import Rational, Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..arrays import Array
 from ..display import count
 from ..errors import InputError
 from .lists import Lists, is_padding, people
-from .side import Side
+from .side import Side, are_numbered
 
 
 class _Table(NamedTuple):
@@ -72,7 +73,7 @@ def _cells(rows: Any, title: str) -> Array:
         if len(row) != width:
             problem = f"row {i} of the {title} table has {count(len(row), 'cell')}, but row 0 has {width}"
             raise InputError(f"{problem}: write None or NaN for an unacceptable partner")
-        cells[i] = np.fromiter(row, object, width)
+        cells[i] = np.fromiter(row.tolist() if isinstance(row, np.ndarray) else row, object, width)
     return cells
 
 
@@ -84,7 +85,7 @@ def _lists(table: _Table, other: Side) -> Lists:
 
 
 def _partners(table: _Table, other: Side) -> Sequence[Any]:
-    """Whom each column stands for. Columns without names follow the other table's rows."""
+    """Whom each column stands for. Columns 0, 1, ... follow the other table's rows, unless those have these names."""
     title = table.side.title
     layout = f"it needs a row for each member of the {title} side, and a column for each of the {other.title} side"
     if table.columns is None:
@@ -92,6 +93,8 @@ def _partners(table: _Table, other: Side) -> Sequence[Any]:
         if height and width != len(other):
             sizes = f"{count(width, 'column')}, but the {other.title} table has {count(len(other), 'row')}"
             raise InputError(f"the {title} table has {sizes}: {layout}")
+        if are_numbered(other.names):  # sorting a DataFrame moves its rows, and keeps their labels
+            return [other.names[other.find(number)] for number in range(len(other))]
         return other.names
     partners = {}
     for column in table.columns:
@@ -114,15 +117,22 @@ def _ranks(table: _Table, partners: Sequence[Any]) -> Array:
     for i, j in np.argwhere((ranks < 0) | np.isinf(ranks)).tolist()[:1]:
         place = f"the rank that {table.side.names[i]!r} ({table.side.title}) gives {partners[j]!r}"
         rule = "must be a number, 0 or more, or NaN for an unacceptable partner"
-        raise InputError(f"{place} {rule}, not {cells.item(i, j)!r:.40}")
+        cell = cells.item(i, j)
+        raise InputError(f"{place} is too large" if _is_too_large(cell) else f"{place} {rule}, not {cell!r:.40}")
     return ranks
 
 
 def _number(cell: Any) -> float:
-    """A cell as a rank. What is no number becomes infinite, which `_ranks` refuses."""
+    """A cell as a rank. What cannot be one becomes infinite, which `_ranks` refuses."""
     if is_padding(cell):
         return np.nan
-    return float(cell) if isinstance(cell, Real) and not isinstance(cell, bool) else np.inf
+    is_number = isinstance(cell, Real) and not isinstance(cell, bool)
+    return float(cell) if is_number and not _is_too_large(cell) else np.inf
+
+
+def _is_too_large(cell: Any) -> bool:
+    """Whether it is a whole number or a fraction that no float can hold."""
+    return isinstance(cell, Rational) and abs(int(cell)) > sys.float_info.max
 
 
 def _best_first(partners: Sequence[Any], ranks: Array) -> list[Any]:

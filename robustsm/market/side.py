@@ -1,7 +1,7 @@
 """One side of a market: names, capacities and preference lists, as flat arrays."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, pairwise
@@ -133,6 +133,16 @@ class Side:
             items = [group if len(group) > 1 else group[0] for group in groups]
             start = np.searchsorted(heads, start)
         return {name: items[first:end] for name, (first, end) in zip(self.names, pairwise(start.tolist()))}
+
+
+def are_numbered(names: Collection[Name]) -> bool:
+    """Whether the names are 0, 1, 2, ... in some order, as numbers or as text.
+
+    >>> are_numbered([1, "0"]), are_numbered([1, 2])
+    (True, False)
+    """
+    known = set(names)
+    return all(number in known or str(number) in known for number in range(len(names)))
 
 
 def pair_keys(members: Indices, partners: Indices) -> Array:

@@ -1,12 +1,13 @@
 """The arguments of `Instance` when some of them are DataFrames or Series."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
 from robustsm.errors import InputError
-from robustsm.market.lists import is_padding, unpadded
+from robustsm.market.lists import is_padding, unmasked, unpadded
+from robustsm.market.side import are_numbered
 
 from . import advice, reader
 from .cells.frames import GROUPS, as_grid, counts, is_pandas, refuse_polars
@@ -24,7 +25,7 @@ def plain(left: Any, right: Any, left_seats: Any, right_seats: Any) -> tuple[lis
     notices: list[str] = []
     if any(map(_is_frame, [*sides, *seats])):
         sides, seats, notices = _read_frames(sides, seats)
-    return [*sides, *map(_plain_capacities, seats)], notices
+    return [*sides, *map(_plain_capacities, seats, sides)], notices
 
 
 def _is_frame(value: Any) -> bool:
@@ -42,7 +43,7 @@ def _as_series(seats: Any) -> Any:
 
 def _read_frames(sides: list[Any], seats: list[Any]) -> tuple[list[Any], list[Any], list[str]]:
     """The sides and capacities as `read` finds them, and its notices. Capacities without names stay as they are."""
-    named = [value if is_pandas(value) or isinstance(value, Mapping) else None for value in seats]
+    named = [value if _has_names(value) else None for value in seats]
     options = Options(left_capacity=named[0], right_capacity=named[1])
 
     def attempt(options: Options) -> list[RawSide]:
@@ -58,10 +59,16 @@ def _read_frames(sides: list[Any], seats: list[Any]) -> tuple[list[Any], list[An
     return [side.lists for side in found], seats, options.notices
 
 
-def _plain_capacities(seats: Any) -> Any:
-    if is_pandas(seats):
-        return seats.tolist() if counts(seats.index) else seats.to_dict()
-    return seats
+def _has_names(seats: Any) -> bool:
+    return isinstance(seats, Mapping) or _is_frame(seats) or (is_pandas(seats) and not counts(seats.index))
+
+
+def _plain_capacities(seats: Any, side: Any) -> Any:
+    """A Series by its labels. If those only count its rows, and are not the side's names, it goes by position."""
+    if not is_pandas(seats):
+        return seats
+    labels_are_names = _has_names(seats) or (isinstance(side, Mapping) and are_numbered(side))
+    return seats.to_dict() if labels_are_names else seats.tolist()
 
 
 def _part(side: Any, label: str) -> Part:
@@ -71,8 +78,17 @@ def _part(side: Any, label: str) -> Part:
     rows = dict(enumerate(side)) if isinstance(side, list) else side
     if not isinstance(rows, Mapping) or not all(isinstance(row, list | tuple) for row in rows.values()):
         raise InputError(f"{label} must be a DataFrame, a dict of lists or a list of lists")
-    lists = {name: [list(entry) if isinstance(entry, GROUPS) else entry for entry in row] for name, row in rows.items()}
+    lists = {name: [_name_or_tie(entry, name, label) for entry in row] for name, row in rows.items()}
     return RawSide(label, lists=lists)
+
+
+def _name_or_tie(entry: Any, owner: Any, label: str) -> Any:
+    if not isinstance(entry, GROUPS):
+        return entry
+    tie = list(unmasked(entry))
+    if not all(isinstance(name, Hashable) for name in tie):
+        raise InputError(f"{label}: in the list of {owner!r}: a tie stands inside a tie")
+    return tie
 
 
 def _without_padding(side: Any) -> Any:
@@ -90,6 +106,5 @@ def _without_padding(side: Any) -> Any:
 
 
 def _unpadded(row: Any, filler: object = "") -> Any:
-    if hasattr(row, "tolist"):
-        row = row.tolist()
+    row = unmasked(row)
     return unpadded(row, filler) if isinstance(row, list) else row

@@ -137,6 +137,47 @@ def test_the_labels_of_rank_tables_are_names():
     assert market.right.capacity.tolist() == [1, 2]
 
 
+RANKS = pd.DataFrame([[1, 2, 3], [3, 1, 2], [2, 3, 1]])
+
+
+@pytest.mark.parametrize("left", [RANKS, RANKS.to_numpy(), RANKS.iloc[::-1]])
+@pytest.mark.parametrize("build", [rsm.Instance.from_ranks, lambda a, b, **seats: rsm.Instance(a - 1, b - 1, **seats)])
+def test_sorting_a_frame_does_not_change_the_market(left, build):
+    seats = pd.Series([1, 2, 3])
+    market = build(left, RANKS.sort_values(1), right_capacity=seats)
+    assert market.preferences() == build(left, RANKS).preferences()
+    assert dict(zip(market.right.names, market.right.capacity)) == {0: 1, 1: 2, 2: 3}
+
+
+@pytest.mark.parametrize("other", [np.array, list, pd.DataFrame, np.ma.masked_array])
+@pytest.mark.parametrize("kind", [np.ma.copy, list, lambda table: dict(enumerate(table))])
+def test_a_masked_choice_is_left_out_wherever_it_stands(kind, other):
+    men = np.ma.masked_array([[0, 1], [0, 1]], [[0, 1], [1, 0]])
+    assert rsm.Instance(kind(men), other([[1, 0], [0, 1]])).preferences()[0] == {0: [0], 1: [1]}
+    assert rsm.Instance([[row] for row in men], other([[1, 0], [0, 1]])).preferences()[0] == {0: [0], 1: [1]}
+    assert rsm.Instance.from_ranks(list(men), other([[1, 0], [0, 1]])).preferences()[0] == {0: [0], 1: [1]}
+
+
+@pytest.mark.parametrize("depth", [3, 5000])
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda deep: rsm.Instance([deep], [[0]]),
+        lambda deep: rsm.Instance([[0]], {0: deep}),
+        lambda deep: rsm.Instance([[0]], [[0]], right_capacity=deep),
+        lambda deep: rsm.Instance({"a": deep}, pd.DataFrame({"Name": ["x"], "Choice 1": ["a"]})),
+        lambda deep: rsm.Instance(pd.Series([deep]), [[0]]),
+        lambda deep: rsm.Instance.from_ranks([deep], [[1]]),
+    ],
+)
+def test_lists_that_are_nested_too_deeply_are_refused(build, depth):
+    deep = 0
+    for _ in range(depth):
+        deep = [deep]
+    with pytest.raises(rsm.InputError):
+        build(deep)
+
+
 X_AND_Y = pd.DataFrame([[1], [1]], index=["x", "y"])
 
 
@@ -149,6 +190,7 @@ X_AND_Y = pd.DataFrame([[1], [1]], index=["x", "y"])
         ([[1, 2]], [[1, 1]], "left table has 2 columns, but the right table has 1 row"),
         (np.array([[1, -1]]), [[1], [1]], r"rank that 0 \(left\) gives 1 must be .* not -1$"),
         ([[1, np.inf]], [[1], [1]], "not inf"),
+        ([[1, 10**400]], X_AND_Y, "gives 'y' is too large"),
         ([[1, "2"]], X_AND_Y, "gives 'y' must be .* not '2'"),
         ([[1, [2]]], X_AND_Y, r"not \[2\]"),
         (np.array([[True, False]]), X_AND_Y, "not True"),
