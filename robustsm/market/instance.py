@@ -1,9 +1,10 @@
 """A two-sided market with mutually acceptable preference lists, their ties, and one draw that breaks them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -82,6 +83,8 @@ class Instance(Shown):
         The text of every notice about the input.
     dropped : Dropped
         Who and what `without` has taken out.
+    read_with : dict
+        The seed and the options that were given to `read`, which a plan records.
 
     Examples
     --------
@@ -96,6 +99,7 @@ class Instance(Shown):
     right: Side
     notices: list[str]
     dropped = Dropped()
+    read_with: Mapping[str, Any] = MappingProxyType({})
     _rank: Array  # with `_stride`, as in `Proposals` when the left side proposes
     _stride: int
     _one_sided: tuple[_OneSided, ...] = ()
@@ -115,6 +119,7 @@ class Instance(Shown):
     ) -> None:
         left_capacity, right_capacity = _capacities(capacities, left_capacity, right_capacity)
         seed = whole("seed", seed)
+        self.read_with = {"seed": seed} if seed else {}
         self.notices = list(notices)
         # Other libraries take the hospitals' capacities as their third argument, so it may be meant for the right side.
         ambiguous = len(capacities) > 0 and capacities[LEFT] is not None and right_capacity is None
@@ -262,6 +267,7 @@ class Instance(Shown):
             self.right.only(right_staying, left_staying),
         )
         changed.notices = list(self.notices)
+        changed.read_with = dict(self.read_with)
         changed._one_sided = self._one_sided
         changed.dropped = Dropped(
             _once(*self.dropped.left, *(self.left.names[m] for m in left_gone)),
@@ -378,7 +384,8 @@ def _is_frame_or_series(value: object) -> bool:
 
 
 def _one_sided(side: Side, other: Side, mutual: Mask) -> _OneSided:
-    return _OneSided(side.title, side.names, other.names, side.owners()[~mutual], side.choices[~mutual])
+    lost = ~mutual if side.unlisted is None else ~mutual & ~side.unlisted  # what nobody chose is no loss
+    return _OneSided(side.title, side.names, other.names, side.owners()[lost], side.choices[lost])
 
 
 def _proposals(m: Side, w: Side, rank: Array, stride: int) -> Proposals:

@@ -22,6 +22,10 @@ ROW = (list, tuple, range)  # what one member's list may be
 MOST_UNKNOWN = 10  # names that one error lists
 
 
+class Unlisted(list[Any]):
+    """A tie at the end of a list, of those whom its owner did not list but is taken to accept."""
+
+
 def people(lists: Lists, title: str) -> Side:
     """A side with its names. So far everybody has one seat and an empty list."""
     is_collection = isinstance(lists, Mapping | Sequence) and not isinstance(lists, str | bytes)
@@ -195,6 +199,7 @@ class _Numbering:
 
         tickets = self._tickets()
         sizes = []  # of every tie, a lone name included
+        are_unlisted = []  # likewise
         strict_rows = []
         for owner, row in zip(self.side.names, rows):
             strict_row = []
@@ -204,11 +209,13 @@ class _Numbering:
                     tied.sort(key=tickets.__getitem__)
                     self.ties += 1
                 sizes.append(len(tied))
+                are_unlisted.append(isinstance(entry, Unlisted))
                 strict_row += tied
             strict_rows.append(strict_row)
         choices = np.fromiter(chain.from_iterable(strict_rows), self.dtype)
         tier = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes) if self.ties else None
-        return replace(self.side, start=_starts(strict_rows), choices=choices, tier=tier)
+        unlisted = np.repeat(are_unlisted, sizes) if any(are_unlisted) else None
+        return replace(self.side, start=_starts(strict_rows), choices=choices, tier=tier, unlisted=unlisted)
 
     def _plain_choices(self, rows: list[Any]) -> Indices | None:
         """The quick way: the number of every entry. None if there is a tie, or a name is not known as it stands."""

@@ -35,6 +35,8 @@ class Side:
         How many partners each member can take.
     tier : array or None
         A number for each entry. It rises along `choices`, and is the same within a tie. It is None for strict lists.
+    unlisted : array or None
+        Which entries their owner never wrote: `read` adds them with ``unranked="last"``. It is None if there are none.
 
     Examples
     --------
@@ -50,6 +52,7 @@ class Side:
     choices: Indices
     capacity: Array
     tier: Array | None = None
+    unlisted: Mask | None = None
 
     def __len__(self) -> int:
         return len(self.names)
@@ -99,7 +102,9 @@ class Side:
         """This side with only the marked entries."""
         dropped_before = np.searchsorted(np.flatnonzero(~keep), self.start)
         tier = None if self.tier is None else self.tier[keep]
-        return replace(self, start=self.start - dropped_before, choices=self.choices[keep], tier=tier)
+        unlisted = None if self.unlisted is None else self.unlisted[keep]
+        start = self.start - dropped_before
+        return replace(self, start=start, choices=self.choices[keep], tier=tier, unlisted=unlisted)
 
     def only(self, staying: Mask, others_staying: Mask) -> "Side":
         """This side with only the marked members, who list only the marked others. Both are numbered afresh."""
@@ -117,6 +122,13 @@ class Side:
     def holds(self, members: Indices, partners: Indices) -> Mask:
         """Which entries are among these pairs."""
         return np.isin(pair_keys(self.owners(), self.choices), pair_keys(members, partners))
+
+    def was_listed(self, members: Indices, partners: Indices) -> Mask:
+        """For each of these pairs, whether the member put the partner on their list themselves."""
+        if self.unlisted is None:
+            return np.ones(len(members), bool)
+        added = pair_keys(self.owners(), self.choices)[self.unlisted]
+        return ~np.isin(pair_keys(members, partners), added)
 
     def favouring(self, members: Indices, partners: Indices) -> "Side":
         """This side with each member's partners first within their ties."""

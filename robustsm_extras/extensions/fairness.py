@@ -81,9 +81,9 @@ class Fairest(Shown):
         """Lines that give the cost, what it measures, and whether it is proven least."""
         value = f"{self.objective} cost {self.cost:,}"
         if self.optimal:
-            return [f"Fairest stable matching: {value}, proven least.", _explained(self.objective)]
+            return [f"Fairest stable matching: {value}, proven least.", *_explained([self])]
         headline = f"Fairest stable matching found: {value}, not proven least (lower bound {self.bound:,})."
-        return [headline, _explained(self.objective), *stopped_lines(self.stopped)]
+        return [headline, *_explained([self]), *stopped_lines(self.stopped)]
 
     def table(self) -> Table:
         pairs = self.matching.table()
@@ -134,7 +134,7 @@ class Tradeoff(Shown, list[Fairest]):
         else:
             headline = "From robust to fair: each row is a stable matching, and a lower b costs more."
         b_explained = "b is the most other pairs that must move when one pair breaks up."
-        return [headline, b_explained, _explained(self[0].objective), *self.caveat()]
+        return [headline, b_explained, *_explained(self), *self.caveat()]
 
     def table(self) -> Table:
         if not self:
@@ -144,8 +144,20 @@ class Tradeoff(Shown, list[Fairest]):
         return Table(header, rows, [*self.caveat(), *self[0].notices])
 
 
-def _explained(objective: Objective) -> str:
-    return f"The {objective} cost is {COSTS[objective]}; a first choice counts 1."
+def _explained(results: list[Fairest]) -> list[str]:
+    objective = results[0].objective
+    lines = [f"The {objective} cost is {COSTS[objective]}; a first choice counts 1."]
+    if any(unlisted_partners(result.matching) for result in results):
+        lines.append("Some partners were not on the list. They were no choice, and cost more than all who were on it.")
+    return lines
+
+
+def unlisted_partners(matching: Matching) -> int:
+    """How often somebody, on either side, has a partner whom they did not list."""
+    market = matching.market
+    by_left = market.left.was_listed(matching.left, matching.right)
+    by_right = market.right.was_listed(matching.right, matching.left)
+    return int((~by_left).sum() + (~by_right).sum())
 
 
 def cost(market: Instance | Poset, matching: Iterable[Pair], objective: Objective = "egalitarian") -> int:

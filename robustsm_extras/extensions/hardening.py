@@ -18,6 +18,7 @@ from robustsm.market.matching import Matching, Move, named, stabilised
 from robustsm.market.side import Side
 from robustsm.runtime.clock import Clock, Progress, stopped_lines
 
+from .fairness import unlisted_partners
 from .walk import Walk
 
 PATIENCE = 10  # steps without a gain, per acceptable pair, after which the walk gives up
@@ -75,7 +76,8 @@ class Hardened(Shown):
     def mean_ranks(self) -> dict[str, tuple[float, float]]:
         """For "left" and "right", the mean rank that the side gives its partners, before and after.
 
-        The best choices have rank 1, the next best rank 2, and so on. Tied choices share a rank.
+        The best choices have rank 1, the next best rank 2, and so on. Tied choices share a rank. A partner who was
+        not on the list is left out. The mean of no ranks is NaN.
         """
         market, both = self.start.market, (self.start, self.matching)
         left_before, left_after = (_mean_rank(market.left, one.left, one.right) for one in both)
@@ -103,9 +105,10 @@ class Hardened(Shown):
         lines = [f"Everybody who had a place keeps one{more}. Moved to another place: {movers:,}."]
         market = self.start.market
         for side, (before, after) in zip((market.left, market.right), self.mean_ranks.values()):
-            lines.append(
-                f"Mean rank of the partners of {side.title} (1 is best): {before:.2f} before, {after:.2f} now."
-            )
+            lines.append(f"Mean rank of the partners of {side.title} (1 is best): {_before_and_now(before, after)}.")
+        before, after = unlisted_partners(self.start), unlisted_partners(self.matching)
+        if before or after:
+            lines.append(f"These means leave out partners who were not on the list: {before:,} before, {after:,} now.")
         return lines
 
     def to_frame(self) -> Any:
@@ -116,12 +119,18 @@ class Hardened(Shown):
 
 
 def _mean_rank(side: Side, members: Indices, partners: Indices) -> float:
-    if len(members) == 0:
+    listed = side.was_listed(members, partners)
+    if not listed.any():
         return math.nan
     opens_a_tie = side.tie_start == np.arange(len(side.choices))
     ties_so_far = np.cumsum(opens_a_tie)
     rank = 1 + ties_so_far - ties_so_far[side.start[side.owners()]]
-    return float(rank[side.holds(members, partners)].mean())
+    return float(rank[side.holds(members[listed], partners[listed])].mean())
+
+
+def _before_and_now(*means: float) -> str:
+    before, now = ("none" if math.isnan(mean) else f"{mean:.2f}" for mean in means)
+    return f"{before} before, {now} now"
 
 
 class _Count(NamedTuple):

@@ -14,7 +14,7 @@ from typing import Any
 from robustsm.display import count
 from robustsm.errors import InputError
 from robustsm.market.instance import Pair
-from robustsm.market.matching import Matching, Move, as_pairs, moves
+from robustsm.market.matching import Matching, Move, as_pairs, moves, named
 from robustsm.market.side import RIGHT, Name, Side
 from robustsm.runtime.files import atomic
 
@@ -29,6 +29,7 @@ from .spelling import without_formulas
 SUFFIXES = (".xlsx", ".csv")
 CHOICE = "Choice received"
 NOT_PLACED = "not placed"
+NOT_LISTED = "not on their list"
 WITHDRAWN = "withdrawn"
 SHORT_LIST = 3  # spare columns on the sheets after the first
 _DIVIDER = re.compile(r"[\\/|×→↓]| (?:x|by|vs\.?) ")  # between the two sides' titles
@@ -82,7 +83,8 @@ def write_allocation(
 
     A workbook has a sheet with everybody's place and which choice it was, one with a list for each place, one with
     the unplaced beside the empty seats and, given `before`, one with who moves. CSV has all that in one table,
-    place by place. Only a plan can be read back, and an allocation cannot.
+    place by place. A place that somebody did not list has no number. Only a plan can be read back, and an
+    allocation cannot.
 
     Parameters
     ----------
@@ -147,6 +149,9 @@ class _Allocation:
         for person, place in pairs:
             self.places_of[person].append(place)
             self.people_at[place].append(person)
+        members, partners = people_first((matching.left, matching.right))
+        added = ~self.people.was_listed(members, partners)
+        self.unlisted = set(map(people_first, named(market, matching.left[added], matching.right[added])))
         self.moves = None if before is None else moves([people_first(pair) for pair in as_pairs(before)], pairs)
 
         self.columns = _filled_columns(self.roster)
@@ -163,12 +168,15 @@ class _Allocation:
             sheets.append(self._who_moves(self.moves))
         return sheets
 
+    def _choice(self, person: Name, place: Name) -> int | str | None:
+        return NOT_LISTED if (person, place) in self.unlisted else self.roster.choice(person, place)
+
     def _by_person(self) -> Sheet:
         rows: list[list[Any]] = []
         for person in self.people.names:
             cells = self.roster.cells(person, self.columns)
             for place in self.places_of[person]:
-                rows.append([*cells, str(place), self.roster.choice(person, place)])
+                rows.append([*cells, str(place), self._choice(person, place)])
             if not self.places_of[person]:
                 rows.append([*cells, NOT_PLACED, None])
         return Sheet("Allocation", [self.person_title, *self.columns, self.place_title, CHOICE], rows)
@@ -180,7 +188,7 @@ class _Allocation:
             about = f" ({', '.join(filter(None, details))})" if any(details) else ""
             rows.append(Heading(f"{name}{about}: {len(self.people_at[place]):,} of {count(seats, 'seat')} taken"))
             for person in self.people_at[place]:
-                rows.append([*self.roster.cells(person, self.few_columns), self.roster.choice(person, place)])
+                rows.append([*self.roster.cells(person, self.few_columns), self._choice(person, place)])
         return Sheet("Lists by place", [self.person_title, *self.few_columns, CHOICE], rows)
 
     def _left_over(self) -> Sheet:
@@ -201,7 +209,7 @@ class _Allocation:
             for old, new in zip_longest(move.leaves, move.joins):
                 before = NOT_PLACED if old is None else str(old)
                 now = self._without_place(move.who) if new is None else str(new)
-                rows.append([*cells, before, now, self.roster.choice(move.who, new)])
+                rows.append([*cells, before, now, self._choice(move.who, new)])
         header = [self.person_title, *self.few_columns, "Before", "Now", CHOICE]
         return Sheet("Who moves", header, rows or [Heading("Nobody moves.")])
 
@@ -222,7 +230,7 @@ class _Allocation:
             place_cells = self.place_roster.cells(place, self.place_columns)
             for person in self.people_at[place]:
                 note = _arrival(changes.get(person), place)
-                yield [*self.roster.cells(person, self.columns), *place_cells, self.roster.choice(person, place), note]
+                yield [*self.roster.cells(person, self.columns), *place_cells, self._choice(person, place), note]
         withdrawn = [person for person in changes if self.people.get(person) is None]
         for person in [*withdrawn, *self.unplaced]:
             note = self._without_place(person)
