@@ -151,6 +151,7 @@ def _may_rank(title: str, cells: list[str], others: Names, options: Options) -> 
 def _impose(side: RawSide, other: RawSide, options: Options) -> None:
     """Let each member of `side` rank those who list it, in the common order."""
     order, source = _order(other, options)
+    side.ranks = False  # the lists below are nobody's own choices
     side.lists = {name: [] for name in side.lists}
     for level in order:
         applicants: dict[Name, list[Name]] = {}

@@ -9,6 +9,7 @@ from typing import Any
 from robustsm.display import count
 from robustsm.errors import InputError, suggestion
 from robustsm.market.instance import Instance
+from robustsm.market.lists import Unlisted, refusing_deep_nesting
 from robustsm.market.side import LEFT, RIGHT
 
 from . import absent, advice, capacities, detect, other_problems, priority, rank_tables
@@ -20,6 +21,7 @@ from .cells.names import Names, flat
 from .cells.options import Options
 from .cells.source import ASSUMED, file_name, option, some
 from .documents import without_ids
+from .plans import read_with
 from .raw_side import RawSide
 from .tables import layouts
 from .tables.header import TOP, OtherFile
@@ -36,7 +38,7 @@ def market(
 
     `dropped` has, for each side, the names that the caller will drop. Those without a list get an empty one.
     """
-    with _no_garbage_collection(), _blaming_the_encoding(options):
+    with _no_garbage_collection(), _blaming_the_encoding(options), refusing_deep_nesting("the lists"):
         left, right = advice.read_or_advise(lambda options: sides(_parts(sources, options), options, dropped), options)
         options.files.clear()
         instance = Instance(
@@ -49,6 +51,7 @@ def market(
             notices=dict.fromkeys(options.notices),
             remedy=left.remedy or right.remedy or ("" if options["unranked"] else _UNRANKED),
         )
+    instance.read_with = read_with.recorded(options, sources, instance)
     return instance, [left, right]
 
 
@@ -269,5 +272,5 @@ def _rank_the_rest_last(side: RawSide, other: RawSide) -> None:
     for name, choices in side.lists.items():
         listed = set(flat(choices))
         rest = [member for member in other.lists if member not in listed]
-        completed[name] = [*choices, rest] if len(rest) > 1 else choices + rest
+        completed[name] = [*choices, Unlisted(rest)] if rest else choices
     side.lists = completed
