@@ -12,7 +12,7 @@ from robustsm.solvers import METHODS
 from ..extensions.fairness import OBJECTIVES
 from ..extensions.stress import EVENTS
 from ..formats.plans import allocation, plan
-from . import beyond, changes, check, commands, drawing, inputs, steps, synthetic
+from . import beyond, changes, check, commands, drawing, reading, steps, synthetic
 from .terminal import MEANINGS
 
 ABOUT = """Find the stable matching that is cheapest to repair when a pair breaks up.
@@ -76,7 +76,7 @@ def parser() -> ArgumentParser:
     subcommands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for run, add_options, purpose in (
         (synthetic.template, _template, "write a small workbook to fill in with your own market"),
-        (check.check, _files, "show how the files are read"),
+        (check.check, _market, "show how the files are read"),
         (commands.solve, _solve, "find the most robust stable matching"),
         (commands.verify, _verify, "check that a matching is stable, and find its b"),
         (commands.fairest, _fairest, "find the fairest stable matching, or the price of robustness"),
@@ -235,7 +235,7 @@ def _ties(command: ArgumentParser) -> None:
 
 def _plan(command: ArgumentParser) -> None:
     """The two files of a command that gives a matching."""
-    _output(command, "the plan: the matching, its repairs, and who has left", plan.SUFFIXES)
+    _output(command, "the plan: the matching, its repairs, who has left, and the options", plan.SUFFIXES)
     text = f"write who goes where, to print or send out ({', '.join(allocation.SUFFIXES)})"
     command.add_argument("--allocation", type=expanduser, metavar="FILE", help=text)
 
@@ -246,15 +246,11 @@ def _output(command: ArgumentParser, what: str, suffixes: tuple[str, ...], requi
     command.set_defaults(suffixes=suffixes)
 
 
-def _files(command: ArgumentParser) -> None:
-    command.usage = "%(prog)s FILE... [options]"
-    inputs.add_options(command)
-    command.add_argument("--seed", type=_at_least(0), default=0, help="of lotteries and of the search (default 0)")
-
-
 def _market(command: ArgumentParser, matching: str = "", required: str = "") -> None:
     """The files and the changes to them. `matching` is the help of --matching, if the command takes it."""
-    _files(command)
+    command.usage = "%(prog)s FILE... [options]"
+    reading.add_options(command)
+    command.add_argument("--seed", type=_at_least(0), help="of lotteries and of the search (default 0, or the plan's)")
     if required:
         command.usage = f"%(prog)s FILE... {required} FILE [options]"
     if matching:

@@ -11,7 +11,7 @@ from robustsm.supermatch import repair
 
 from ..extensions import hardening, rematching
 from ..extensions import stress as stressing
-from ..formats.plans import contingency, dropped
+from ..formats.plans import contingency
 from . import listing, steps
 from .inputs import Given, load
 from .outcome import Outcome
@@ -24,6 +24,10 @@ NEARLY_ALL = 0.8  # of the pairs; where so many are fixed, b says too little to 
 def rematch(args: Namespace, outcome: Outcome) -> None:
     """Find the stable matching of the changed market that keeps the most pairs of --matching."""
     given = load(args, outcome, departed=True)
+    if given.misfit:
+        outcome.notify([given.misfit.told_of(args.matching)])
+        warning = f"{args.matching} was already {given.misfit.state}, which may move people too"
+        outcome.lines.insert(0, f"{warning}. Read the notice about it before you send anything out.")
     poset = steps.draw(given, args, outcome)
     old = given.pairs or []
     with progress("Rematching"):
@@ -45,10 +49,9 @@ def rematch(args: Namespace, outcome: Outcome) -> None:
 
 
 def _difference(new: rematching.Rematching) -> dict[str, Any]:
-    """How a matching differs from the old one. With its pairs and drops, this can serve as a plan."""
+    """How a matching differs from the old one. With its pairs and records, this can serve as a plan."""
     moves = [move._asdict() for move in new.moves]
-    drops = dropped.as_json(new.market.dropped)
-    return {"pairs": new.pairs, "dropped": drops, "kept": new.kept, "lost": new.lost, "moves": moves}
+    return {"pairs": new.pairs, **steps.records(new.market), "kept": new.kept, "lost": new.lost, "moves": moves}
 
 
 def largest(args: Namespace, outcome: Outcome) -> None:
@@ -94,7 +97,7 @@ def stressed(poset: Poset, given: Given, args: Namespace, outcome: Outcome) -> s
     outcome.data |= contingency.describe(report)
     outcome.record(report)
     outcome.data["rows"] = [dict(zip(contingency.COLUMNS, row)) for row in contingency.rows(report)]
-    steps.record_drops(poset.market, outcome)
+    outcome.data |= steps.records(poset.market)
     return report
 
 
@@ -108,7 +111,7 @@ def harden(args: Namespace, outcome: Outcome) -> None:
         steps.hurry_if_interrupted(args, outcome)
         seconds = min(clock.remaining(), args.time_limit)
     else:
-        start = steps.verified(rotation_poset(given.market), given.pairs, args, outcome).matching
+        start = steps.verified(rotation_poset(given.market), given, args, outcome).matching
         seconds = args.time_limit
     with progress("Hardening") as status:
         watch = steps.closing_gap(status, seconds, "count")
@@ -121,7 +124,7 @@ def harden(args: Namespace, outcome: Outcome) -> None:
     report = repair.verify(hard.matching.market, hard.matching)
     steps.describe(report, outcome)
     outcome.record(hard, "fragile", "before", "undecided", "optimal", "allowed")
-    outcome.data["mean_ranks"] = hard.mean_ranks if len(start) else None  # JSON cannot hold the mean of nothing
+    outcome.data["mean_ranks"] = _mean_ranks(hard)
     outcome.data["moves"] = [move._asdict() for move in hard.moves]
     outcome.lines += [*hard.summary(), *hard.matching.left_over()]
     if given.pairs is None:  # nobody has seen the start, so nobody moves
@@ -130,3 +133,10 @@ def harden(args: Namespace, outcome: Outcome) -> None:
         outcome.lines += listing.moves(start.market, hard.moves)
     steps.save_plan(report, args, outcome)
     steps.save_allocation(hard.matching, given, args, outcome, before=given.pairs)
+
+
+def _mean_ranks(hard: hardening.Hardened) -> dict[str, list[float | None]] | None:
+    """JSON cannot hold NaN, the mean of nothing."""
+    if not len(hard.start):
+        return None
+    return {key: [None if math.isnan(mean) else mean for mean in means] for key, means in hard.mean_ranks.items()}

@@ -36,6 +36,26 @@ def add_options(command: ArgumentParser, takes_plan: bool) -> None:
         command.set_defaults(restore_left=[], restore_right=[], restore_pair=[])
 
 
+def are_given(args: Namespace) -> bool:
+    """Whether any flag changes the market."""
+    return any(
+        [args.drop_left, args.drop_right, args.drop_pair, args.restore_left, args.restore_right, args.restore_pair]
+    )
+
+
+def withdrawn(args: Namespace, recorded: Dropped) -> tuple[list[Name], list[Name]]:
+    """For each side, the names that are to be dropped, as the flags and the plan spell them."""
+
+    def names(dropped: list[str], in_plan: Sequence[Name], restored: list[str]) -> list[Name]:
+        back = {name.strip() for name in restored}
+        return [*dropped, *(name for name in in_plan if str(name) not in back)]
+
+    return (
+        names(args.drop_left, recorded.left, args.restore_left),
+        names(args.drop_right, recorded.right, args.restore_right),
+    )
+
+
 def changed(market: Instance, saved: Saved | None, args: Namespace, outcome: Outcome) -> Instance:
     """The market without what the flags drop, and without what the plan has dropped and the flags do not restore."""
     recorded = saved.dropped if saved else record.NO_DROPS

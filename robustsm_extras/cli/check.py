@@ -6,9 +6,12 @@ from typing import Any
 
 from robustsm.display import Table, cell, count
 from robustsm.market.instance import Instance
+from robustsm.market.lists import Unlisted
 from robustsm.market.side import Side
 
+from ..formats.plans.contents import Content
 from ..formats.raw_side import RawSide
+from . import changes
 from .inputs import read_market
 from .outcome import Outcome
 
@@ -19,8 +22,9 @@ LONG_RUN = 6  # columns of one kind, from which on they share a row
 
 def check(args: Namespace, outcome: Outcome) -> None:
     """Show each side's columns and first lists, as they were read."""
-    market, (left, right) = read_market(args)
+    market, (left, right) = read_market(args, Content(), {})
     outcome.notify(market.notices)
+    market = changes.changed(market, None, args, outcome)
     _show_side("left", market.left, left, outcome)
     _show_side("right", market.right, right, outcome)
     pairs = len(market.left.choices)
@@ -40,8 +44,9 @@ def _show_unreturned(market: Instance, outcome: Outcome) -> None:
 
 def _show_side(key: str, side: Side, table: RawSide, outcome: Outcome) -> None:
     seats = int(side.capacity.sum())
-    ties = sum(isinstance(entry, list) and len(entry) > 1 for choices in table.lists.values() for entry in choices)
-    first_lists = list(islice(table.lists.items(), LISTS))
+    written = {name: _as_written(table.lists[name]) for name in side.names}
+    ties = sum(isinstance(entry, list) and len(entry) > 1 for choices in written.values() for entry in choices)
+    first_lists = list(islice(written.items(), LISTS))
     outcome.data[key] = {
         "title": side.title,
         "members": len(side),
@@ -59,6 +64,12 @@ def _show_side(key: str, side: Side, table: RawSide, outcome: Outcome) -> None:
     outcome.lines.append(Table(["column", "read as"], _columns(table.roles), heading))
     rows = [(name, int(capacity), _start_of(choices)) for (name, choices), capacity in zip(first_lists, side.capacity)]
     outcome.lines.append(Table(["name", "seats", "list, best first"], rows))
+    if side.unlisted is not None:
+        outcome.lines.append("Whoever is not on a list is tied for its last place.")
+
+
+def _as_written(choices: list[Any]) -> list[Any]:
+    return [entry for entry in choices if not isinstance(entry, Unlisted)]
 
 
 def _start_of(choices: list[Any]) -> list[str]:

@@ -98,7 +98,7 @@ def verify(args: Namespace, outcome: Outcome) -> None:
     """Check that the matching of --matching is stable, and find its b."""
     given = load(args, outcome)
     poset = steps.draw(given, args, outcome)
-    report = steps.verified(poset, given.pairs or [], args, outcome, args.a, args.time_limit)
+    report = steps.verified(poset, given, args, outcome, args.a, args.time_limit)
     steps.describe(report, outcome)
     outcome.record(report)
     outcome.data["stable"] = True

@@ -1,24 +1,24 @@
 """From the options to a market and a matching."""
 
-import os
-from argparse import ArgumentParser, Namespace
-from os.path import expanduser
+from argparse import Namespace
+from contextlib import suppress
 from typing import NamedTuple
 
+from robustsm.errors import InputError
 from robustsm.market.instance import BY_LOTTERY, Instance, Pair
 
-from .. import formats
 from ..formats import reader
-from ..formats.cells.options import WORDS, Options
-from ..formats.plans import plan
+from ..formats.cells.options import Options
+from ..formats.plans import matchings, plan, read_with
+from ..formats.plans.contents import Content, open_plan
 from ..formats.plans.matchings import Saved
+from ..formats.plans.read_with import Record
+from ..formats.plans.spelling import Members
 from ..formats.raw_side import RawSide
-from . import changes, paths
+from . import changes, paths, reading
+from .misfit import Misfit, find_misfit
 from .outcome import Outcome
 from .terminal import progress
-
-READ_OPTIONS = tuple(formats.read.__kwdefaults__ or ())
-MAX_DIGITS = 9  # of a capacity
 
 
 class Given(NamedTuple):
@@ -27,49 +27,24 @@ class Given(NamedTuple):
     market: Instance  # without those who are dropped
     pairs: list[Pair] | None  # of --matching
     tables: list[RawSide]  # both sides as their files have them; kept only for --allocation
+    misfit: Misfit | None  # what was wrong with those pairs before today's changes
 
 
-def add_options(command: ArgumentParser) -> None:
-    """The market's files, and a flag for each option of `read`. `--seed` is left to the command."""
-    files = "the market: one file, or one for each side (left first) and perhaps one of capacities"
-    command.add_argument("files", nargs="+", type=expanduser, metavar="FILE", help=files)
-    add = command.add_argument_group("reading the market").add_argument
-    layouts = f"detected if not given: {', '.join(formats.FORMATS)}; pairs:ranks and the like; A,B for each side"
-    add("--format", metavar="NAME", help=layouts)
-    for side in "left", "right":
-        add(f"--{side}-capacity", type=_seats, metavar="FILE", help="names and capacities, or one number for all")
-        add(f"--{side}-choices", metavar="A,B", help="the titles of the columns of choices, best first")
-    orders = "lottery, order (of the other side's rows), or one of its columns, as in score:high"
-    add("--priority", metavar="ORDER", help=f"for a side without preferences: {orders}")
-    add("--dates", choices=WORDS["dates"], help="how to read 3/4/26 in the column of --priority")
-    add("--repeated", choices=("first", "last"), help="which row counts when somebody answered more than once")
-    unranked = "whoever is not on a list is unacceptable (default) or last; A,B for each side"
-    add("--unranked", metavar="WORD", help=unranked)
-    add("--zero", metavar="WORD", help="a value of 0 is acceptable or unacceptable; A,B for each side")
-    add("--rows", choices=formats.ROWS, help="who is in a matrix's rows; own: the side that gives the values")
-    add("--sheets", metavar="A,B", help="the sheets of a workbook to read, in order")
-    add("--name-column", metavar="TITLE", help="the column of names; A+B joins two columns; A,B for each side")
-    add("--capacity-column", metavar="TITLE", help="the column of capacities, or none")
-    add("--side-column", metavar="TITLE", help="in a sheet with both sides, the column that tells them apart")
-    add("--header-row", metavar="N", help="the row of titles, 0 for none; A,B for each side")
-    add("--footer-rows", metavar="N", help="how many rows at the end are not people; A,B for each side")
-    add("--hidden", choices=WORDS["hidden"], help="a workbook's hidden rows (default: read, with a notice)")
-    add("--decimal", choices=WORDS["decimal"], help="the decimal mark, which tells what 1,500 is")
-    add("--delimiter", metavar="MARK", help="between cells: a character, tab or space")
-    add("--encoding", metavar="NAME", help="of text files (default UTF-8, or else Windows-1252)")
+class _Read(NamedTuple):
+    """The market before any change, and the matching beside it."""
+
+    market: Instance
+    tables: list[RawSide]
+    saved: Saved | None
+    notices: list[str]  # about the matching
+    misfit: Misfit | None
 
 
-def _seats(text: str) -> int | str:
-    """One capacity for everybody, or the path of a file of them."""
-    is_number = text.isdecimal() and len(text) <= MAX_DIGITS and not os.path.exists(text)
-    return int(text) if is_number else expanduser(text)
-
-
-def read_market(args: Namespace) -> tuple[Instance, list[RawSide]]:
+def read_market(args: Namespace, content: Content, from_plan: Record) -> tuple[Instance, list[RawSide]]:
     """The market in the files, and its two sides as they stand there."""
-    options = {name: getattr(args, name) for name in READ_OPTIONS}
+    options = Options(**reading.keywords(args, from_plan))
     with progress("Reading"):
-        return reader.market(paths.expanded(args.files), Options(**options))
+        return reader.market(paths.expanded(args.files), options, changes.withdrawn(args, content.dropped))
 
 
 def load(args: Namespace, outcome: Outcome, departed: bool = False) -> Given:
@@ -78,21 +53,80 @@ def load(args: Namespace, outcome: Outcome, departed: bool = False) -> Given:
     With `departed`, the matching may name people whom the files no longer have.
     """
     paths.check_outputs(args)
-    market, tables = read_market(args)
+    if args.matching is None:
+        read = _Read(*read_market(args, Content(), {}), saved=None, notices=[], misfit=None)
+    else:
+        read = _read_as_planned(args, departed, outcome)
+    # The later steps need these two, wherever they came from.
+    args.seed = read.market.read_with["seed"]
+    args.priority = read.market.read_with.get("priority")
+
     # How the ties are broken is said once that is settled, since a command may overrule the lottery.
-    outcome.notify(notice for notice in market.notices if BY_LOTTERY not in notice)
-    saved = None if args.matching is None else _read_plan(args, market, departed, outcome)
-    market = changes.changed(market, saved, args, outcome)
+    outcome.notify(notice for notice in read.market.notices if BY_LOTTERY not in notice)
+    outcome.notify(read.notices)
+    market = changes.changed(read.market, read.saved, args, outcome)
     if args.output and args.suffixes == plan.SUFFIXES:
         plan.check_plan(market, args.output)
-    return Given(market, saved.pairs if saved else None, tables if args.allocation else [])
+    pairs = read.saved.pairs if read.saved else None
+    return Given(market, pairs, read.tables if args.allocation else [], read.misfit)
 
 
-def _read_plan(args: Namespace, market: Instance, departed: bool, outcome: Outcome) -> Saved:
+def _read_as_planned(args: Namespace, departed: bool, outcome: Outcome) -> _Read:
+    """Read the market with the options that the plan records, except where a flag says otherwise."""
+    path = args.matching
     # A JSON plan is UTF-8 whatever the market's files are; a CSV plan says so itself, by its mark.
-    encoding = None if args.matching.lower().endswith(".json") else args.encoding
+    encoding = None if path.lower().endswith(".json") else args.encoding or None
     notices: list[str] = []
     with progress("Reading the matching"):
-        saved = plan.read_plan(args.matching, market, departed=departed, encoding=encoding, notices=notices)
+        content = open_plan(path, encoding, notices)
     outcome.notify(notices)
-    return saved
+    from_plan = reading.inherited(args, content.read_with)
+    paths.check_outputs(args, [from_plan.get(name) for name in read_with.CAPACITIES])
+
+    try:
+        market, tables = read_market(args, content, from_plan)
+        _refuse_other_order(path, content, from_plan, market)
+    except InputError as error:
+        return _read_without_record(args, content, from_plan, error, outcome)
+    outcome.notify(reading.taken_over(path, from_plan))
+    outcome.notify(reading.overruled(path, content.read_with, market.read_with))
+    return _beside(market, tables, content, args, departed)
+
+
+def _refuse_other_order(path: str, content: Content, from_plan: Record, market: Instance) -> None:
+    """The pairs could be turned round, but the plan's options have been applied to the wrong sides."""
+    if read_with.depends_on_order(from_plan) and matchings.can_turn(
+        content, Members(market.left), Members(market.right)
+    ):
+        raise InputError(f"{path}: the sides are swapped. Give the market's two sides in the other order.")
+
+
+def _read_without_record(
+    args: Namespace, content: Content, from_plan: Record, error: InputError, outcome: Outcome
+) -> _Read:
+    """After the plan's options have led to this error: do without them, but only if the matching then fits.
+
+    That is so when the same market has been saved in another form, which needs other options or none.
+    """
+    options = {name: value for name, value in from_plan.items() if name != "seed"}
+    if not options:
+        raise error
+    flags = reading.as_flags(options)
+    only_seed = {name: value for name, value in from_plan.items() if name == "seed"}
+    with suppress(InputError):
+        read = _beside(*read_market(args, content, only_seed), content, args, departed=False)
+        if read.misfit is None:
+            outcome.notify(reading.taken_over(args.matching, only_seed))
+            outcome.notify([f"{args.matching} was made with {flags}. That does not suit these files, and is left out."])
+            return read
+    remedy = f"To change an option, give its flag. To leave one out, give no value, as in {reading.flag(min(options))}="
+    raise InputError(f"{error}\nAs {args.matching} records, the market was read with {flags}. {remedy}")
+
+
+def _beside(market: Instance, tables: list[RawSide], content: Content, args: Namespace, departed: bool) -> _Read:
+    """Set the matching beside the market, and see whether it fits."""
+    notices: list[str] = []
+    with progress("Reading the matching"):
+        saved = matchings.fitted(content, args.matching, market, departed, notices)
+        misfit = find_misfit(market, saved, content.read_with, changes.withdrawn(args, saved.dropped))
+    return _Read(market, tables, saved, notices, misfit)

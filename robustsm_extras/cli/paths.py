@@ -35,9 +35,9 @@ def expanded(paths: Iterable[str]) -> list[str]:
     return result
 
 
-def check_outputs(args: Namespace) -> None:
+def check_outputs(args: Namespace, further_inputs: Sequence[object] = ()) -> None:
     """Refuse an --output or --allocation of the wrong kind, that is also an input, or that cannot be written."""
-    given = [*expanded(args.files), args.matching, args.left_capacity, args.right_capacity]
+    given = [*expanded(args.files), args.matching, args.left_capacity, args.right_capacity, *further_inputs]
     inputs = [path for path in given if isinstance(path, str)]
     if args.output is not None:
         _check_output("--output", args.output, args.suffixes, inputs)

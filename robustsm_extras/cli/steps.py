@@ -5,6 +5,7 @@ import time
 from argparse import Namespace
 from collections.abc import Iterable
 from itertools import islice
+from typing import Any
 
 from robustsm import solvers
 from robustsm.errors import InputError, UnstableError
@@ -18,10 +19,10 @@ from robustsm.supermatch.repair import Report
 
 from ..extensions import placing
 from ..extensions.largest import Largest, largest
-from ..formats.plans import dropped, plan
+from ..formats.plans import dropped, plan, read_with
 from ..formats.plans.allocation import Roster, write_allocation
 from ..formats.raw_side import RawSide
-from . import listing
+from . import changes, listing
 from .inputs import Given
 from .outcome import Outcome
 from .terminal import Exit, Status, progress
@@ -104,30 +105,32 @@ def closing_gap(status: Status, limit: float | None, what: str) -> Progress:
 
 
 def verified(
-    poset: Poset, pairs: list[Pair], args: Namespace, outcome: Outcome, a: int = 1, limit: float | None = None
+    poset: Poset, given: Given, args: Namespace, outcome: Outcome, a: int = 1, limit: float | None = None
 ) -> Report:
     """The report on the matching of --matching, whose faults are put down to that file."""
+    pairs = given.pairs or []
     try:
         with progress("Verifying") as status:
             report = repair.verify(poset, pairs, a, time_limit=limit, progress=closing_gap(status, limit, "b"))
     except UnstableError as error:
         blocking = list(islice(blocking_pairs(poset.market, pairs), BLOCKING))
         outcome.data = {"stable": False, "b": None, "b_infinite": False, "pairs": pairs, "blocking": blocking}
-        record_drops(poset.market, outcome)
-        raise UnstableError(f"{args.matching}: {error}{_about_lotteries(poset.market, args)}") from None
+        outcome.data |= records(poset.market)
+        ties = f", however ties are broken: not only for --seed {args.seed}" if poset.market.tied else ""
+        raise UnstableError(f"{args.matching}: {error}{ties}{_explanation(given, args)}") from None
     except InputError as error:
         advice = ". After a change to the market, run `rematch`" if _has_dropped(poset.market, pairs) else ""
-        raise InputError(f"{args.matching}: {error}{advice}") from None
+        raise InputError(f"{args.matching}: {error}{advice}{_explanation(given, args)}") from None
+    if given.misfit:  # today's changes happen to have mended it
+        outcome.notify([given.misfit.told_of(args.matching)])
     return report
 
 
-def _about_lotteries(market: Instance, args: Namespace) -> str:
-    """Whether another seed could make a matching stable."""
-    if args.priority == "lottery":
-        return f". That is for the lottery of --seed {args.seed}: was it made with another?"
-    if market.tied:
-        return f", however ties are broken: not only for --seed {args.seed}"
-    return ""
+def _explanation(given: Given, args: Namespace) -> str:
+    """The end of a refusal of the matching, if today's changes are not all that is wrong with it."""
+    if given.misfit is None:
+        return ""
+    return f". {given.misfit.told_of('It') if changes.are_given(args) else given.misfit.cause}"
 
 
 def _has_dropped(market: Instance, pairs: list[Pair]) -> bool:
@@ -141,19 +144,19 @@ def named_or_most_robust(poset: Poset, given: Given, args: Namespace, outcome: O
         result = search(poset, args, outcome)
         hurry_if_interrupted(args, outcome)
         return result.report
-    return verified(poset, given.pairs, args, outcome)
+    return verified(poset, given, args, outcome)
 
 
 def describe(report: Report, outcome: Outcome) -> None:
     """Put the keys about a matching into the JSON, which can then serve as a plan, and say how its ties are broken."""
     outcome.notify(report.matching.market.notices)
     outcome.data |= plan.describe(report)
-    record_drops(report.matching.market, outcome)
+    outcome.data |= records(report.matching.market)
 
 
-def record_drops(market: Instance, outcome: Outcome) -> None:
-    """Put into the JSON who has left, and which pairs are forbidden."""
-    outcome.data["dropped"] = dropped.as_json(market.dropped)
+def records(market: Instance) -> dict[str, Any]:
+    """What JSON needs to serve as a plan: who has left, which pairs are forbidden, and how the market was read."""
+    return {"dropped": dropped.as_json(market.dropped), read_with.KEY: dict(market.read_with)}
 
 
 def conclude(report: Report, given: Given, args: Namespace, outcome: Outcome) -> None:
@@ -194,4 +197,5 @@ def _roster(table: RawSide, priority: str | None) -> Roster:
     order = (priority or "").strip().casefold()
     ranked_by = {order, order.rpartition(":")[0].strip()}  # with or without a direction, as in "score:high"
     details = {title: cells for title, cells in table.details.items() if title.casefold() not in ranked_by}
-    return Roster(table.heading, details, table.lists)
+    choices = table.lists if table.ranks else {}  # the lists that --priority gives a side are not its choices
+    return Roster(table.heading, details, choices)

@@ -99,4 +99,4 @@ def write_stress(report: Stress, path: FilePath) -> None:
     if suffix == ".xlsx":
         notes = [*head["summary"], *head["notices"], sides_note(report.matching.market)]
         tables["Notes"] = ["note"], [[cell(line)] for line in notes]
-    write_tables(path, tables, head, report.matching.market.dropped)
+    write_tables(path, tables, head, report.matching.market)

@@ -9,12 +9,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from robustsm.market.instance import Dropped
+from robustsm.market.instance import Instance
 from robustsm.runtime.files import atomic
 
 from ..cells.source import FilePath
 from ..cells.workbook import MAX_ROWS
-from .dropped import NO_DROPS, as_json, as_table
+from . import dropped, read_with
 from .spelling import SUFFIXES, check_names, guarded
 
 Row = Sequence[Any]
@@ -29,7 +29,7 @@ def write_tables(
     path: FilePath,
     tables: Tables,
     head: Mapping[str, Any] | None = None,
-    dropped: Dropped = NO_DROPS,
+    market: Instance | None = None,
     guard: Guard = guarded,
 ) -> None:
     """Write tables in the format of the suffix, whole or not at all.
@@ -44,8 +44,8 @@ def write_tables(
         Rows are taken one by one, so they need not fit in memory.
     head : dict, optional
         For JSON only.
-    dropped : Dropped, optional
-        Who has left the market, and which pairs are forbidden. A plan must pass this on.
+    market : Instance, optional
+        For a plan, which must record who has left this market, which pairs are forbidden, and how it was read.
     guard : callable, optional
         For CSV only: what protects each cell from a spreadsheet.
 
@@ -58,17 +58,21 @@ def write_tables(
     ['name', "'=1+1"]
     """
     suffix = Path(path).suffix.lower()
-    if any(dropped) and suffix == ".json":
-        head = {**(head or {}), "dropped": as_json(dropped)}
-    elif any(dropped):
-        tables = {**tables, "Dropped": as_table(dropped)}
+    head = dict(head or {})
+    records = {}
+    if market is not None and any(market.dropped):
+        head["dropped"] = dropped.as_json(market.dropped)
+        records["Dropped"] = dropped.as_table(market.dropped)
+    if market is not None and market.read_with:
+        head[read_with.KEY] = dict(market.read_with)
+        records["Options"] = read_with.as_table(market.read_with)
     with atomic(path) as draft:
         if suffix == ".json":
-            _write_json(draft, tables, head or {})
+            _write_json(draft, tables, head)
         elif suffix == ".xlsx":
-            _write_xlsx(draft, tables)
+            _write_xlsx(draft, {**tables, **records})
         else:
-            _write_csv(draft, tables, guard)
+            _write_csv(draft, {**tables, **records}, guard)
 
 
 def _write_csv(path: Path, tables: Tables, guard: Guard) -> None:

@@ -16,8 +16,9 @@ from robustsm.market.matching import Matching, Move
 from robustsm.supermatch.repair import Repair, Report, vacuous
 
 from ..cells.source import FilePath
+from ..documents.mappings import VERSION
 from .export import Tables, write_tables
-from .matchings import VERSION, read_matching, read_plan
+from .matchings import read_matching, read_plan
 from .sides import sides_note
 from .spelling import SUFFIXES, Members, check_names
 
@@ -51,6 +52,7 @@ def write_plan(report: Report, path: FilePath, progress: Callable[[float], None]
     """Write a matching and, for each pair, who moves where if it breaks.
 
     The plan also records who has left the market, and which pairs are forbidden, through `Instance.without`.
+    It records the seed and the options with which `read` read the market, for the commands that are given the plan.
 
     Parameters
     ----------
@@ -66,26 +68,27 @@ def write_plan(report: Report, path: FilePath, progress: Callable[[float], None]
     CSV is one table, in UTF-8 with a byte-order mark. An `unmatched` member has no partner; one with a `vacancy` has
     some, and seats left::
 
-        left,right,status,others_moved,repair,empty_seats,who,leaves,joins,dropped_left,dropped_right
-        r1,North,matched,1,1,,,,,,
-        r2,South,matched,1,1,,,,,,
-        r3,East,fixed,,,,,,,,
-        r4,,unmatched,,,1,,,,,
-        ,East,vacancy,,,2,,,,,
-        ,,move,,1,,r1,North,South,,
-        ,,move,,1,,r2,South,North,,
-        ,,withdrawn,,,,,,,r5,
-        ,,forbidden,,,,,,,r4,East
+        left,right,status,others_moved,repair,empty_seats,who,leaves,joins,dropped_left,dropped_right,read_with
+        r1,North,matched,1,1,,,,,,,
+        r2,South,matched,1,1,,,,,,,
+        r3,East,fixed,,,,,,,,,
+        r4,,unmatched,,,1,,,,,,
+        ,East,vacancy,,,2,,,,,,
+        ,,move,,1,,r1,North,South,,,
+        ,,move,,1,,r2,South,North,,,
+        ,,withdrawn,,,,,,,r5,,
+        ,,forbidden,,,,,,,r4,East,
+        ,,option,,,,,,,,,seed=0
 
     A name that a spreadsheet could take for a formula, a date or another number (=1+1, May 5, 007) stands behind an
     apostrophe, as does one that starts with an apostrophe; plain integers stay as they are. Within a name, an
     apostrophe also parts a semicolon from a formula.
 
-    A workbook has the same rows on the sheets "Matching", "Repairs" and "Dropped", and the verdict and notices on
-    "Notes". Every name is a text cell. Past 1,048,576 rows a sheet continues on "Repairs 2" and so on.
+    A workbook has the same rows on the sheets "Matching", "Repairs", "Dropped" and "Options", and the verdict and
+    notices on "Notes". Every name is a text cell. Past 1,048,576 rows a sheet continues on "Repairs 2" and so on.
 
     JSON has the keys of `describe`; "plan", a list of "pair", "others_moved" and "repair"; "repairs", a list of
-    "repair" and "moves"; and "dropped". In every format the record of drops is left out if there are none.
+    "repair" and "moves"; "dropped"; and "read_with". In every format, a record is left out if it is empty.
 
     Examples
     --------
@@ -105,11 +108,11 @@ def write_plan(report: Report, path: FilePath, progress: Callable[[float], None]
     repairs = _built(distinct, progress)
     suffix = Path(path).suffix.lower()
     if suffix == ".json":
-        write_tables(path, _json_tables(lookups, repairs), describe(report), market.dropped)
+        write_tables(path, _json_tables(lookups, repairs), describe(report), market)
     elif suffix == ".csv":
-        write_tables(path, _csv_tables(report, lookups, repairs), dropped=market.dropped)
+        write_tables(path, _csv_tables(report, lookups, repairs), market=market)
     else:
-        write_tables(path, _xlsx_tables(report, lookups, repairs), dropped=market.dropped)
+        write_tables(path, _xlsx_tables(report, lookups, repairs), market=market)
 
 
 def describe(report: Report) -> dict[str, Any]:

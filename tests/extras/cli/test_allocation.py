@@ -160,3 +160,35 @@ def test_every_command_that_gives_a_matching_writes_it(run, command):
 def test_a_bad_path_is_refused(run, flags, message):
     result = run(f"fairest {FILES} {flags}")
     assert result.code == 2 and message in result.err and not Path("out.csv").exists()
+
+
+@pytest.mark.parametrize("files", [FILES, "projects.csv students.csv"])
+@pytest.mark.parametrize("closed", ["", "Bees,,0,001,\n"])  # one place that is not listed, or a tie of them
+def test_a_place_that_was_not_listed_is_no_choice(run, files, closed):
+    Path("projects.csv").write_text(PROJECTS + closed, encoding="utf-8")
+    Path("old.csv").write_text("001,Optics\n003,Soil\n", encoding="utf-8")
+    for name in "out.xlsx", "out.csv":
+        assert run(f"rematch {files} --unranked last --matching old.csv --allocation {name}").code == 0
+    book = sheets("out.xlsx")
+    assert [row[-1] for row in book["Allocation"][1:]] == [1, "not on their list", 2]
+    assert [*BEN, "not on their list"] in book["Lists by place"]
+    assert book["Who moves"][1:] == [[*BEN, "not placed", "Soil", "not on their list"]]
+    with open("out.csv", encoding="utf-8-sig", newline="") as file:
+        received = {row["Student no"]: row["Choice received"] for row in csv.DictReader(file) if row["E-mail"]}
+    assert received == {"001": "1", "002": "not on their list", "003": "2"}
+
+
+def test_no_summary_counts_a_place_that_was_not_listed(run):
+    checked = run(f"check {FILES} --unranked last, --json").json
+    assert dict(checked["left"]["lists"])["002"] == ["Optics"]
+    assert checked["unreturned"] == [["003", "Optics", "students"]]
+    # 001 has a first choice. 003 has a second, and 002 has none.
+    assert run(f"harden {FILES} --unranked last --json").json["mean_ranks"]["left"] == [1.5, 1.5]
+    assert "were no choice" in run(f"fairest {FILES} --unranked last").out
+    assert "were no choice" not in run(f"fairest {FILES}").out
+
+
+def test_people_without_preferences_receive_no_choice(run):
+    Path("form.csv").write_text("Project,Choice 1,Choice 2\nSoil,Ana,Ben\nOptics,Ana,Ben\n", encoding="utf-8")
+    run("solve form.csv --priority order --left-capacity 2 --allocation out.xlsx")
+    assert sheets("out.xlsx")["Allocation"][1:] == [["Ana", "Soil"], ["Ben", "Soil"]]

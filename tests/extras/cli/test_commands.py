@@ -13,7 +13,8 @@ from markets import case
 
 import robustsm as rsm
 from robustsm_extras import formats
-from robustsm_extras.cli import arguments, inputs, synthetic
+from robustsm_extras.cli import arguments, synthetic
+from robustsm_extras.cli.reading import OPTIONS
 
 
 def pairs(data):
@@ -91,7 +92,7 @@ def test_each_notice_comes_once(run):
 
 
 def test_every_option_of_read_is_a_flag(run):
-    assert set(inspect.signature(formats.read).parameters) == {"paths", *inputs.READ_OPTIONS}
+    assert set(inspect.signature(formats.read).parameters) == {"paths", *OPTIONS}
     Path("students.csv").write_text("name,choice 1\ns1,North\ns2,North\ns3,North\n", encoding="utf-8")
     Path("seats.csv").write_text("name,capacity\nNorth,2\n", encoding="utf-8")
     data = run("solve students.csv --right-capacity seats.csv --priority order --json").json

@@ -128,7 +128,7 @@ def test_an_office_can_look_anybody_up(run, tied):
     expected = [["proven best", "1", "1", "loses a place", "b"], ["move", "a", "y", "x"], ["move", "b", "x"]]
     assert [row[2:] for row in rows if row[0] == "a"] == expected
     book = openpyxl.load_workbook("plan.xlsx")
-    assert book.sheetnames == ["Rows", "Moves", "Notes"] and book["Rows"]["A4"].data_type == "s"
+    assert book.sheetnames == ["Rows", "Moves", "Notes", "Options"] and book["Rows"]["A4"].data_type == "s"
 
 
 @pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "plan.json"])
