@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from .. import moved
 from ..arrays import Array
@@ -95,10 +96,29 @@ def scores_over_time(runs: pd.DataFrame, times: Array) -> pd.DataFrame:
     return pd.DataFrame(table, index=bounds.index)
 
 
+def is_cut_off(runs: pd.DataFrame) -> pd.Series:
+    """Whether a limit on time or on evaluations ended each run. The others ended by their method's own rule."""
+    return runs.stopped.notna() if "stopped" in runs else pd.Series(False, runs.index)
+
+
+def last_events(runs: pd.DataFrame) -> pd.Series:
+    """When each run was cut off, or else when it found its last matching."""
+    improved = runs.trace.map(lambda trace: trace[-1][0]).astype(float)
+    return improved.mask(is_cut_off(runs), runs.get("time"))
+
+
+def cut_offs(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each method of which some runs were cut off: their `share`, and where its curve ends on each clock."""
+    share = is_cut_off(runs).groupby(runs.method).mean()
+    runs = runs[runs.method.map(share) > 0]
+    ends = pd.DataFrame({"time": last_events(runs), "evaluations": last_events(by_evaluations(runs))})
+    return ends.groupby(runs.method).max().assign(share=share[share > 0])
+
+
 def moments(runs: pd.DataFrame) -> Array:
-    """Times at which to follow these runs, evenly spaced on a logarithmic axis from the first matching to the last."""
+    """Times at which to follow these runs, evenly spaced on a logarithmic axis from their first event to their last."""
     first = max(min(trace[0][0] for trace in runs.trace), TICK)
-    last = max(max(trace[-1][0] for trace in runs.trace), first)
+    last = max(last_events(runs).max(), first)
     return np.geomspace(first / MARGIN, last * MARGIN, MOMENTS)
 
 
@@ -137,6 +157,20 @@ def mean(values: pd.Series, level: float = 1 - LEVEL) -> Estimate:
     data = np.asarray(values, float)
     means = np.random.default_rng(0).choice(data, (RESAMPLES, len(data))).mean(axis=1)
     return Estimate(data.mean(), *np.quantile(means, [level / 2, 1 - level / 2]))
+
+
+def margin(values: Array) -> Array:
+    """Half the width of Student's t interval for the mean of each column. One row gives no interval, and so NaN.
+
+    A bootstrap is far too narrow on the five or ten markets that an experiment of one's own may have.
+
+    >>> margin(np.array([1, 2, 3, 4, 5])).round(2).tolist()
+    3.26
+    """
+    if len(values) < 2:
+        return np.full(values.shape[1:], np.nan)
+    standard_error = values.std(axis=0, ddof=1) / np.sqrt(len(values))
+    return stdtrit(len(values) - 1, (1 + LEVEL) / 2) * standard_error
 
 
 def median(values: pd.Series) -> Estimate:

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ..errors import InputError
 from ..runtime.clock import TICK
 from ..solvers.search import Result
-from .style import GREY, METHODS, canvas, other_looks
+from .style import CUT_OFF, GREY, METHODS, canvas, legend, other_looks
 
 
 def log_ticks(axis: Axis, steps: tuple[int, ...] = (1, 2, 5)) -> None:
@@ -20,7 +20,7 @@ def log_ticks(axis: Axis, steps: tuple[int, ...] = (1, 2, 5)) -> None:
 
 
 def convergence(results: Iterable[Result], title: str = "") -> Figure:
-    """A staircase for each run, with a marker at each improvement. It ends where the run ended.
+    """A staircase for each run, with a marker at each improvement, and a cross at its end if it was cut off.
 
     Parameters
     ----------
@@ -54,6 +54,10 @@ def convergence(results: Iterable[Result], title: str = "") -> Figure:
         by_time.step([max(time, TICK) for time in times], values, **style)
         if counted[k]:
             figure.axes[1].step([*result.effort, result.evaluations], values, **style)
+        was_cut_off = isinstance(getattr(result, "stopped", None), str)  # a row of records has NaN for None
+        if was_cut_off:
+            for ax in figure.axes if counted[k] else [by_time]:
+                ax.scatter(*ax.lines[-1].get_xydata()[-1], color=style["color"], **CUT_OFF)
 
     for ax, label in zip(figure.axes, ["CPU time (s)", "evaluations of b"]):
         for b in {result.b for result in results if result.optimal}:
@@ -65,7 +69,9 @@ def convergence(results: Iterable[Result], title: str = "") -> Figure:
     by_time.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     figure.suptitle(title, parse_math=False)
     handles = {line.get_label(): line for line in by_time.lines}  # one entry per method, however many runs
-    figure.legend(handles=list(handles.values()), loc="outside lower center", ncols=5, frameon=False)
+    if by_time.collections:
+        handles["cut off"] = by_time.scatter([], [], color="white", **CUT_OFF)
+    legend(figure, zip(handles.values(), handles), loc="outside lower center", ncols=5)
     return figure
 
 

@@ -1,18 +1,32 @@
 """Search efficiency on the axes of Figures 4 and 5: the mean score across, and the effort that it took upwards."""
 
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
+from ..errors import InputError, suggestion
+from ..experiment import scores, tables
 from ..experiment.printed import LAST_SECOND, Curve
-from ..experiment.scores import LEVEL
 from .convergence import log_ticks
-from .measured import looks, score_curve
-from .style import METHODS, canvas
+from .measured import looks, mean_scores, score_curve
+from .style import CUT_OFF, METHODS, canvas, legend, wrapped
+
+Styles = dict[str, dict[str, Any]]  # the look of each method, under its label
 
 MARKERS: dict[str, Any] = {"markevery": 0.2, "markersize": 5}  # evenly spaced: they only tell the methods apart
+MOST_BANDS = 3  # more than these merge into one, so each method then gets a bar for its final score
 PANEL = 4.6  # inches
+TEXT_WIDTH = 4.77  # inches, of LaTeX's class `article`
+FONT = 8  # points, in a figure for a page; this is the size of a footnote
+CHARACTERS_PER_INCH = 15  # of that font
+LINE = 0.16  # inches, for a line of that font
+PALE = "#EEEEEE"
 
 
 def efficiency(
@@ -20,6 +34,7 @@ def efficiency(
     by_time: pd.DataFrame,
     by_evaluations: pd.DataFrame | None = None,
     printed: dict[str, Curve] | None = None,
+    cut_offs: pd.DataFrame | None = None,
 ) -> Figure:
     """Each method's mean score against its CPU time. Lower and further right is better.
 
@@ -33,20 +48,100 @@ def efficiency(
         The same with a column for each number of evaluations, for a panel on the right.
     printed
         The paper's curves, for a panel on the left.
+    cut_offs
+        What `scores.cut_offs` gives for the same runs. The curve of a method that a limit cut off then ends in a cross.
     """
+    cut = {} if cut_offs is None else cut_offs.to_dict()
+    styles = _styles(by_time.index.unique("method"), {}, cut.get("share", {}), characters=36)
+    with_bands = len(styles) <= MOST_BANDS
     panels = 1 + (by_evaluations is not None) + (printed is not None)
-    figure, _ = canvas(max(PANEL * panels, 6.4), 5.4, panels)
+    figure, _ = canvas(max(PANEL * panels, 6.4), 5.4 + 0.3 * max(len(styles) - MOST_BANDS, 0), panels)
     axes = iter(figure.axes)
-    styles = looks(by_time.index.unique("method"))
     if printed is not None:
         as_printed(next(axes), printed)
-    as_measured(next(axes), by_time, styles, "CPU time (s, logarithmic)", "Our runs" if printed else "By time")
+    heading = "Our runs" if printed else "By time"
+    as_measured(next(axes), by_time, styles, "CPU time (s, logarithmic)", heading, cut.get("time"), with_bands)
     if by_evaluations is not None:
-        as_measured(next(axes), by_evaluations, styles, "evaluations of b (logarithmic)", "By evaluations")
+        effort = "evaluations of b (logarithmic)"
+        as_measured(next(axes), by_evaluations, styles, effort, "By evaluations", cut.get("evaluations"), with_bands)
+
     figure.suptitle(title, parse_math=False)
-    note = f"Bands are {LEVEL:.0%} intervals over markets. Our times start from the finished poset."
+    note = f"{_intervals(styles)} over markets. Our times start from the finished poset."
+    if cut.get("share"):
+        note += "\nA curve ends in a cross if a limit cut off some of its runs."
     figure.supxlabel(note, fontsize=9)
     return figure
+
+
+def page_figure(
+    runs: pd.DataFrame, names: Mapping[str, str] | None = None, title: str = "", width: float = TEXT_WIDTH
+) -> Figure:
+    """The same figure for any experiment, at the size at which it will be printed, and with one legend.
+
+    Parameters
+    ----------
+    runs
+        As `scores.load` gives them. Only the markets and seeds that all methods have are drawn.
+    names
+        What the legend calls some of the methods, under their labels in `runs`.
+    title
+        The figure's title; by default it has none.
+    width
+        In inches. The default is the width of the text in LaTeX's class `article`.
+    """
+    methods = sorted(runs.method.unique())
+    for label in (names or {}).keys() - set(methods):
+        raise InputError(f"these runs have no method {label!r}{suggestion(label, methods)}; they have {methods}")
+    runs = scores.scored(scores.alike(runs, methods), methods)
+    cut = scores.cut_offs(runs).to_dict()
+    characters = int(width * CHARACTERS_PER_INCH)
+    styles = _styles(methods, names or {}, cut["share"], characters // 2 - 6)
+    with_bands = len(styles) <= MOST_BANDS
+
+    panels = [(scores.curves(runs), "CPU time (s)", cut["time"])]
+    if (by_evaluations := scores.curves_by_evaluations(runs)) is not None:
+        panels.append((by_evaluations, "evaluations of b", cut["evaluations"]))
+    title = wrapped(title, characters)
+    legend_lines = sum(len(look["label"].splitlines()) for look in styles.values()) / 2 + 1  # in two columns
+    bar_lines = 0 if with_bands else 0.6 * len(styles)
+    figure, _ = canvas(width, 2.6 + LINE * (len(title.splitlines()) + legend_lines + bar_lines), len(panels))
+    for ax, (curves, effort, ends) in zip(figure.axes, panels):
+        as_measured(ax, curves, styles, effort, "", ends, with_bands)
+        ax.get_legend().remove()  # type: ignore[union-attr]
+        ax.tick_params(labelsize=FONT)
+        for axis in ax.xaxis, ax.yaxis:
+            axis.label.set_fontsize(FONT)
+    if title:
+        figure.suptitle(title, fontsize=FONT, parse_math=False)
+    has_intervals = len(runs.drop_duplicates(scores.INSTANCE)) > 1
+    _one_legend(figure, styles, has_intervals, has_crosses=bool(cut["share"]))
+    return figure
+
+
+def _one_legend(figure: Figure, styles: Styles, has_intervals: bool, has_crosses: bool) -> None:
+    """Below all panels: the methods, and then the other signs that the figure has."""
+    entries: list[tuple[Any, str]] = [(Line2D([], [], markersize=5, **look), look["label"]) for look in styles.values()]
+    if has_intervals:
+        entries.append((Patch(color=PALE), _intervals(styles)))
+    if has_crosses:
+        entries.append((figure.axes[0].scatter([], [], color="white", **CUT_OFF), "Cut off by a limit"))
+    legend(figure, entries, loc="outside lower center", ncols=2, fontsize=FONT, columnspacing=1)
+
+
+def _intervals(styles: Styles) -> str:
+    spread = "Bands" if len(styles) <= MOST_BANDS else "Bars"
+    return f"{spread} are {scores.LEVEL:.0%} intervals"
+
+
+def _styles(labels: Iterable[str], names: Mapping[str, str], cut_off: Mapping[str, float], characters: int) -> Styles:
+    """Each method's look, with a name that says whether it has the presolve, and what share of its runs was cut off."""
+    styles = {}
+    for label, look in looks(labels).items():
+        name = names.get(label, tables.name(label))
+        if label in cut_off:
+            name += f", {tables.percentage(100 * cut_off[label])}% cut off"
+        styles[label] = look | {"label": wrapped(name, characters)}
+    return styles
 
 
 def as_printed(ax: Any, curves: dict[str, Curve]) -> None:
@@ -58,17 +153,50 @@ def as_printed(ax: Any, curves: dict[str, Curve]) -> None:
     finish_panel(ax, "CPU time (s)", "As printed in the paper")
 
 
-def as_measured(ax: Any, curves: pd.DataFrame, styles: dict[str, dict[str, Any]], effort: str, title: str) -> None:
-    """A curve for each method, on a logarithmic axis, on which no quick method hides another."""
+def as_measured(
+    ax: Any,
+    curves: pd.DataFrame,
+    styles: Styles,
+    effort: str,
+    title: str,
+    ends: Mapping[str, float] | None = None,
+    with_bands: bool = True,
+) -> None:
+    """A curve for each method, on a logarithmic axis, on which no quick method hides another.
+
+    `ends` says where to end the curves of the methods that were cut off, since nobody knows how they would go on.
+    """
+    ends = ends or {}
+    times = curves.columns.to_numpy(float)
     for label, table in curves.groupby("method"):
-        score_curve(ax, curves.columns.to_numpy(float), table.to_numpy(), styles[label] | MARKERS)
-    ax.set(yscale="log", ymargin=0)
-    log_ticks(ax.yaxis, (1,) if curves.columns.max() > 300 * curves.columns.min() else (1, 2, 5))
+        until_the_end = np.minimum(times, max(ends.get(label, np.inf), times[0]))
+        score_curve(ax, until_the_end, table.to_numpy(), styles[label] | MARKERS, with_bands)
+        if label in ends:
+            ax.scatter(*ax.lines[-1].get_xydata()[-1], color=styles[label]["color"], clip_on=False, **CUT_OFF)
+    ax.set(yscale="log", ylim=(times[0], times[-1]))
+    log_ticks(ax.yaxis, (1,) if times[-1] > 300 * times[0] else (1, 2, 5))
     finish_panel(ax, effort, title)
+    if not with_bands:
+        _final_scores(ax, curves.iloc[:, -1], styles)
+
+
+def _final_scores(ax: Any, finals: pd.Series, styles: Styles) -> None:
+    """Above a panel, a row for each method with the interval of its final score."""
+    strip = ax.inset_axes([0, 1.03, 1, 0.045 * len(styles)], xlim=ax.get_xlim(), ylim=(len(styles) - 0.3, -0.7))
+    for label, own in finals.groupby("method"):
+        row = list(styles).index(label)
+        mean, low, high = mean_scores(own.to_numpy())
+        strip.plot([low, high], [row, row], color=styles[label]["color"], marker="|", markersize=4, linewidth=1)
+        strip.plot(mean, row, markersize=4.5, clip_on=False, **styles[label])
+    strip.set(xticks=[], yticks=[], facecolor=PALE)
+    strip.set_ylabel("final\nscore", fontsize=FONT)
+    strip.spines[:].set_visible(False)
 
 
 def finish_panel(ax: Any, effort: str, title: str) -> None:
     """The axes' labels, and the legend below them."""
     ax.set(xlim=(0, 1.03), xlabel="objective ratio (mean score)", ylabel=effort, title=title)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), frameon=False)
+    unnamed = re.compile(r"_child\d+")  # what Matplotlib calls a line that was given no label
+    entries = [(line, line.get_label()) for line in ax.lines if not unnamed.fullmatch(line.get_label())]
+    legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, -0.15))
     ax.grid(alpha=0.25)

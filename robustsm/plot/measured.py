@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -66,11 +65,18 @@ def sizes(runs: pd.DataFrame) -> str:
     return f"n = {least:,}" if least == greatest else f"n = {least:,} to {greatest:,}"
 
 
-def score_curve(ax: Any, times: Array, table: Array, style: dict[str, Any]) -> None:
-    """The mean of a table of scores (x) against time (y), in its interval over the rows, which are markets."""
+def mean_scores(table: Array) -> tuple[Array, Array, Array]:
+    """The mean of each column of a table of scores, and its interval over the rows, which stays between 0 and 1."""
     mean = table.mean(axis=0)
-    margin = NormalDist().inv_cdf((1 + scores.LEVEL) / 2) * table.std(axis=0) / np.sqrt(max(len(table) - 1, 1))
-    ax.fill_betweenx(times, mean - margin, mean + margin, color=style["color"], alpha=0.2, linewidth=0)
+    margin = scores.margin(table)
+    return mean, np.clip(mean - margin, 0, 1), np.clip(mean + margin, 0, 1)
+
+
+def score_curve(ax: Any, times: Array, table: Array, style: dict[str, Any], with_band: bool = True) -> None:
+    """The mean of a table of scores (x) against time (y). The table has a row for each market."""
+    mean, low, high = mean_scores(table)
+    if with_band:
+        ax.fill_betweenx(times, low, high, color=style["color"], alpha=0.2, linewidth=0)
     ax.plot(mean, times, **style | {"label": f"{style['label']}, ends at {mean[-1]:.3f}"})
 
 

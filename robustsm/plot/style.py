@@ -1,8 +1,9 @@
 """One look for all figures, and files that come out the same every time."""
 
 import os
+import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import cycle
 from pathlib import Path
@@ -32,6 +33,10 @@ METHODS: dict[str, dict[str, Any]] = {
 OTHER_COLOURS = ["#332288", "#882255", "#999933", "#44AA99", "#CC6677", "#88CCEE", "#117733"]
 OTHER_MARKERS = "*hp<>8"
 UNDATED = {".png": {"Software": None}, ".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+
+# Font type 42 is TrueType. Matplotlib's default is Type 3, which many conferences refuse.
+IN_FILES: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
+CUT_OFF: dict[str, Any] = {"marker": "X", "s": 70, "edgecolors": "black", "linewidths": 0.6, "zorder": 3}  # a run's end
 
 
 class Figure(matplotlib.figure.Figure):
@@ -86,14 +91,32 @@ def canvas(width: float = 6.4, height: float = 4.2, columns: int = 1, **shared: 
     return figure, axes
 
 
+def legend(owner: Any, entries: Iterable[tuple[Any, str]], **options: Any) -> None:
+    """Give a figure or a panel a legend of these handles and names, and show each name as it is written.
+
+    Matplotlib would leave out a name that starts with _, and take one with two dollar signs for a formula.
+    """
+    handles, names = zip(*entries)
+    made = owner.legend(handles, ["name"] * len(names), frameon=False, **options)
+    for text, name in zip(made.texts, names):
+        text.set(text=name, parse_math=False)
+
+
+def wrapped(text: str, characters: int) -> str:
+    """The text with no line longer than this, so that a long name cannot squeeze a figure or run off it."""
+    return "\n".join(textwrap.fill(line, characters) for line in text.splitlines())
+
+
 def write(figure: matplotlib.figure.Figure, path: str | os.PathLike[str]) -> None:
     """Write one file, in the format of its suffix."""
-    with atomic(path) as draft:
+    with atomic(path) as draft, matplotlib.rc_context(IN_FILES):
         figure.savefig(draft, dpi=150, metadata=UNDATED.get(draft.suffix.lower()))
 
 
 def save(figure: matplotlib.figure.Figure, folder: str | os.PathLike[str] | None, name: str) -> Any:
     """Write a figure as PNG and PDF, with no date in either, so that drawing it again changes no file.
+
+    The PDF's fonts are TrueType, which publishers accept.
 
     Parameters
     ----------

@@ -2,29 +2,39 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from robustsm.experiment import records, scores, tables
 from robustsm.plot import save
-from robustsm.plot.efficiency import efficiency
+from robustsm.plot.efficiency import page_figure
 from robustsm.plot.measured import basis
 from robustsm.runtime.files import atomic
+
+from ..formats.plans.spelling import without_formulas
 
 
 def export(source: records.Source, folder: Path) -> str:
     """Write an experiment's tables and its figure into a folder, and return the table of sizes and methods as text."""
     runs = scores.load(source)
-    table = tables.by_size_and_method(runs)
+    by_size = tables.by_size_and_method(runs)
+    shown = pd.concat([by_size, tables.over_all_sizes(runs)]) if runs.n.nunique() > 1 else by_size
     texts = {
-        "runs.csv": tables.by_run(runs).to_csv(index=False, lineterminator="\n"),
-        "table.csv": table.to_csv(index=False, float_format="%.6g", lineterminator="\n"),
-        "table.tex": tables.as_latex(table),
+        "runs.csv": _as_csv(tables.by_run(runs)),
+        "table.csv": _as_csv(by_size, float_format="%.6g"),
+        "table.tex": tables.as_latex(shown),
     }
+    folder.mkdir(parents=True, exist_ok=True)
     for name, text in texts.items():
         with atomic(folder / name) as draft:
             draft.write_text(text, encoding="utf-8")
 
-    methods = runs.method.unique()
-    scored = scores.scored(scores.alike(runs, methods), methods)  # on the markets that all methods have
     markets = "markets from files" if "file" in runs else runs.family.iloc[0]
-    title = f"Search efficiency: {markets}\n{basis(scored)}"
-    save(efficiency(title, scores.curves(scored), scores.curves_by_evaluations(scored)), folder, "efficiency")
-    return table.to_string(index=False, na_rep="", float_format="{:,.2f}".format, max_rows=40)
+    drawn = scores.alike(runs, runs.method.unique())
+    title = f"Search efficiency: {markets}\n{basis(drawn)}; timed from the finished poset"
+    save(page_figure(drawn, title=title), folder, "efficiency")
+    return tables.as_text(shown)
+
+
+def _as_csv(table: pd.DataFrame, float_format: str | None = None) -> str:
+    """The text of a CSV file in which a spreadsheet takes no name for a formula."""
+    return table.map(without_formulas).to_csv(index=False, float_format=float_format, lineterminator="\n")
