@@ -82,6 +82,8 @@ def _width(text: str) -> float:
 
 
 def _stacked(lines: list[str]) -> str:
+    if len(lines) == 1:
+        return escaped(lines[0])
     return r"\begin{tabular}[b]{r}" + r"\\".join(map(escaped, lines)) + r"\end{tabular}"
 
 

@@ -111,7 +111,9 @@ def cut_offs(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each method of which some runs were cut off: their `share`, and where its curve ends on each clock."""
     share = is_cut_off(runs).groupby(runs.method).mean()
     runs = runs[runs.method.map(share) > 0]
-    ends = pd.DataFrame({"time": last_events(runs), "evaluations": last_events(by_evaluations(runs))})
+    ends = pd.DataFrame({"time": last_events(runs)})
+    if "effort" in runs:  # the oldest records count no evaluations
+        ends["evaluations"] = last_events(by_evaluations(runs))
     return ends.groupby(runs.method).max().assign(share=share[share > 0])
 
 

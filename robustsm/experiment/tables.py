@@ -10,7 +10,6 @@ from .traces import INSTANCE
 OF_A_RUN = ["family", "file", "n", "instance", "rotations", "method", "seed", "b", "bound", "optimal", "stopped"]
 OF_A_RUN += ["score", "time", "time_to_best", "evaluations", "evaluations_to_best", "poset_time"]
 OF_A_RUN += ["presolve", "best_known", "best_is_proven", "gap"]
-ALL_SIZES = "all"  # the n of a row that sums up every size
 LOW, HIGH = f"{scores.LEVEL:.0%} low", f"{scores.LEVEL:.0%} high"  # the columns for the ends of an interval
 
 
@@ -67,7 +66,8 @@ def by_size_and_method(runs: pd.DataFrame) -> pd.DataFrame:
 
 def over_all_sizes(runs: pd.DataFrame) -> pd.DataFrame:
     """A row like those for each method, on the markets of any size that all methods have."""
-    return _by_method(scores.alike(by_run(runs), runs.method.unique()), ALL_SIZES)
+    runs = scores.alike(by_run(runs), runs.method.unique())
+    return _by_method(runs, f"{runs.n.min()} to {runs.n.max()}")
 
 
 def _by_method(runs: pd.DataFrame, n: int | str) -> pd.DataFrame:
@@ -131,7 +131,6 @@ def _heading(of_size: pd.DataFrame) -> str:
     """The size, the number of markets, and what the gaps are measured from."""
     row = of_size.loc[of_size.markets == of_size.markets.max()].iloc[0]
     proven = row["markets with a proven optimum"]
-    size = "All sizes" if row.n == ALL_SIZES else f"n = {row.n}"
     if proven == row.markets:
         reference = "the optimum"
     elif proven == 0:
@@ -139,7 +138,7 @@ def _heading(of_size: pd.DataFrame) -> str:
     else:
         reference = f"the optimum on {proven}, and to the best known b on {row.markets - proven}"
     mean = row["mean b"] - row["mean gap"]
-    return f"{size}, {count(row.markets, 'market')}: gap to {reference} (mean {mean:.1f})"
+    return f"n = {row.n}, {count(row.markets, 'market')}: gap to {reference} (mean {mean:.1f})"
 
 
 def _shown(table: pd.DataFrame) -> pd.DataFrame:
@@ -170,9 +169,11 @@ def _difference(row: pd.Series) -> str:
 def _rounded(value: float) -> str:
     """A number in about five characters, so that no column grows wide.
 
-    >>> [_rounded(value) for value in (0.126, -12.34, 1234.5, 1_200_000)]
-    ['0.13', '-12.3', '1234', '1.2e6']
+    >>> [_rounded(value) for value in (0.0025, 0.126, -12.34, 1234.5, 1_200_000)]
+    ['0.003', '0.13', '-12.3', '1234', '1.2e6']
     """
+    if 0 < abs(value) < 0.01:
+        return f"{value:.3f}"
     if abs(value) < 10:
         return f"{value:.2f}"
     return f"{value:.1f}" if abs(value) < 100 else _whole(value)

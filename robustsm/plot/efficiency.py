@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.transforms import ScaledTranslation, Transform, blended_transform_factory
 
 from ..errors import InputError, suggestion
 from ..experiment import scores, tables
@@ -26,6 +27,7 @@ TEXT_WIDTH = 4.77  # inches, of LaTeX's class `article`
 FONT = 8  # points, in a figure for a page; this is the size of a footnote
 CHARACTERS_PER_INCH = 15  # of that font
 LINE = 0.16  # inches, for a line of that font
+BAR = 0.1  # inches, for the row of one final score
 PALE = "#EEEEEE"
 
 
@@ -55,7 +57,7 @@ def efficiency(
     styles = _styles(by_time.index.unique("method"), {}, cut.get("share", {}), characters=36)
     with_bands = len(styles) <= MOST_BANDS
     panels = 1 + (by_evaluations is not None) + (printed is not None)
-    figure, _ = canvas(max(PANEL * panels, 6.4), 5.4 + 0.3 * max(len(styles) - MOST_BANDS, 0), panels)
+    figure, _ = canvas(max(PANEL * panels, 6.4), 5.4 + 0.4 * max(len(styles) - MOST_BANDS, 0), panels)
     axes = iter(figure.axes)
     if printed is not None:
         as_printed(next(axes), printed)
@@ -103,8 +105,8 @@ def page_figure(
         panels.append((by_evaluations, "evaluations of b", cut["evaluations"]))
     title = wrapped(title, characters)
     legend_lines = sum(len(look["label"].splitlines()) for look in styles.values()) / 2 + 1  # in two columns
-    bar_lines = 0 if with_bands else 0.6 * len(styles)
-    figure, _ = canvas(width, 2.6 + LINE * (len(title.splitlines()) + legend_lines + bar_lines), len(panels))
+    bars = 0 if with_bands else len(styles)
+    figure, _ = canvas(width, 2.6 + LINE * (len(title.splitlines()) + legend_lines) + BAR * bars, len(panels))
     for ax, (curves, effort, ends) in zip(figure.axes, panels):
         as_measured(ax, curves, styles, effort, "", ends, with_bands)
         ax.get_legend().remove()  # type: ignore[union-attr]
@@ -182,13 +184,13 @@ def as_measured(
 
 def _final_scores(ax: Any, finals: pd.Series, styles: Styles) -> None:
     """Above a panel, a row for each method with the interval of its final score."""
-    strip = ax.inset_axes([0, 1.03, 1, 0.045 * len(styles)], xlim=ax.get_xlim(), ylim=(len(styles) - 0.3, -0.7))
+    strip = ax.inset_axes([0, 0.08, 1, BAR * len(styles)], transform=_inches_above(ax, 1))
     for label, own in finals.groupby("method"):
         row = list(styles).index(label)
         mean, low, high = mean_scores(own.to_numpy())
         strip.plot([low, high], [row, row], color=styles[label]["color"], marker="|", markersize=4, linewidth=1)
         strip.plot(mean, row, markersize=4.5, clip_on=False, **styles[label])
-    strip.set(xticks=[], yticks=[], facecolor=PALE)
+    strip.set(xlim=ax.get_xlim(), ylim=(len(styles) - 0.3, -0.7), xticks=[], yticks=[], facecolor=PALE)
     strip.set_ylabel("final\nscore", fontsize=FONT)
     strip.spines[:].set_visible(False)
 
@@ -198,5 +200,14 @@ def finish_panel(ax: Any, effort: str, title: str) -> None:
     ax.set(xlim=(0, 1.03), xlabel="objective ratio (mean score)", ylabel=effort, title=title)
     unnamed = re.compile(r"_child\d+")  # what Matplotlib calls a line that was given no label
     entries = [(line, line.get_label()) for line in ax.lines if not unnamed.fullmatch(line.get_label())]
-    legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, -0.15))
+    legend(ax, entries, loc="upper center", bbox_to_anchor=(0.5, -0.5), bbox_transform=_inches_above(ax, 0))
     ax.grid(alpha=0.25)
+
+
+def _inches_above(ax: Any, edge: int) -> Transform:
+    """Coordinates from 0 to 1 across a panel, and in inches above its lower (0) or upper (1) edge.
+
+    The layout leaves too little room for a thing whose place grows with the panel.
+    """
+    inches = ax.figure.dpi_scale_trans + ScaledTranslation(0, edge, ax.transAxes)
+    return blended_transform_factory(ax.transAxes, inches)

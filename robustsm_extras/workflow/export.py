@@ -16,8 +16,9 @@ from ..formats.plans.spelling import without_formulas
 def export(source: records.Source, folder: Path) -> str:
     """Write an experiment's tables and its figure into a folder, and return the table of sizes and methods as text."""
     runs = scores.load(source)
+    common = scores.alike(runs, runs.method.unique())  # the runs on the markets that all methods have
     by_size = tables.by_size_and_method(runs)
-    shown = pd.concat([by_size, tables.over_all_sizes(runs)]) if runs.n.nunique() > 1 else by_size
+    shown = pd.concat([by_size, tables.over_all_sizes(runs)]) if common.n.nunique() > 1 else by_size
     texts = {
         "runs.csv": _as_csv(tables.by_run(runs)),
         "table.csv": _as_csv(by_size, float_format="%.6g"),
@@ -29,9 +30,8 @@ def export(source: records.Source, folder: Path) -> str:
             draft.write_text(text, encoding="utf-8")
 
     markets = "markets from files" if "file" in runs else runs.family.iloc[0]
-    drawn = scores.alike(runs, runs.method.unique())
-    title = f"Search efficiency: {markets}\n{basis(drawn)}; timed from the finished poset"
-    save(page_figure(drawn, title=title), folder, "efficiency")
+    title = f"Search efficiency from the finished poset: {markets}\n{basis(common)}"
+    save(page_figure(common, title=title), folder, "efficiency")
     return tables.as_text(shown)
 
 

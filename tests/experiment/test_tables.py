@@ -116,6 +116,13 @@ def test_intervals_stay_between_0_and_1_and_six_of_them_do_not_overlap(load):
     assert all(0 <= low <= high <= 1 for low, high in (bar.get_xdata() for bar in bars))
 
 
+def test_bars_and_legends_leave_the_title_and_the_note_of_figure_4_clear(load):
+    runs = load(six_methods())
+    figure = efficiency("Figure 4", scores.curves(scores.scored(runs, runs.method.unique())))
+    figure.draw_without_rendering()
+    assert not any(text.get_window_extent().overlaps(figure.axes[0].get_tightbbox()) for text in figure.texts)
+
+
 def test_the_figure_takes_ones_own_names_and_refuses_a_misspelled_label(load):
     runs = load(runs_of("ls", [10, 10]) + runs_of("tabu", [11, 12]))
     figure = page_figure(runs, {"tabu": "Ours"})
