@@ -46,7 +46,7 @@ def _character(character: str) -> str:
         return SIGNS[character]
     if character.isascii() and character.isprintable():
         return character
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and len(marks) == 1 and marks[0] in ACCENTS:
         return f"\\{ACCENTS[marks[0]]}{{{letter}}}"
     return rf"[U+{ord(character):04X}]\allowbreak{{}}"

@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from ..errors import InputError
 from ..runtime.clock import TICK
 from ..solvers.search import Result
-from .style import CUT_OFF, GREY, METHODS, canvas, legend, other_looks
+from .style import GREY, METHODS, canvas, cross_at_the_end, cross_for_a_legend, legend, other_looks
 
 
 def log_ticks(axis: Axis, steps: tuple[int, ...] = (1, 2, 5)) -> None:
@@ -57,7 +57,7 @@ def convergence(results: Iterable[Result], title: str = "") -> Figure:
         was_cut_off = isinstance(getattr(result, "stopped", None), str)  # a row of records has NaN for None
         if was_cut_off:
             for ax in figure.axes if counted[k] else [by_time]:
-                ax.scatter(*ax.lines[-1].get_xydata()[-1], color=style["color"], **CUT_OFF)
+                cross_at_the_end(ax)
 
     for ax, label in zip(figure.axes, ["CPU time (s)", "evaluations of b"]):
         for b in {result.b for result in results if result.optimal}:
@@ -68,9 +68,9 @@ def convergence(results: Iterable[Result], title: str = "") -> Figure:
     by_time.set_ylabel("least b so far")
     by_time.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
     figure.suptitle(title, parse_math=False)
-    handles = {line.get_label(): line for line in by_time.lines}  # one entry per method, however many runs
+    handles: dict[Any, Any] = {line.get_label(): line for line in by_time.lines}  # one for all the runs of a method
     if by_time.collections:
-        handles["cut off"] = by_time.scatter([], [], color="white", **CUT_OFF)
+        handles["cut off"] = cross_for_a_legend(by_time)
     legend(figure, zip(handles.values(), handles), loc="outside lower center", ncols=5)
     return figure
 

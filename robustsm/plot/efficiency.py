@@ -16,7 +16,7 @@ from ..experiment import scores, tables
 from ..experiment.printed import LAST_SECOND, Curve
 from .convergence import log_ticks
 from .measured import looks, mean_scores, score_curve
-from .style import CUT_OFF, METHODS, canvas, legend, wrapped
+from .style import METHODS, canvas, cross_at_the_end, cross_for_a_legend, legend, wrapped
 
 Styles = dict[str, dict[str, Any]]  # the look of each method, under its label
 
@@ -126,7 +126,7 @@ def _one_legend(figure: Figure, styles: Styles, has_intervals: bool, has_crosses
     if has_intervals:
         entries.append((Patch(color=PALE), _intervals(styles)))
     if has_crosses:
-        entries.append((figure.axes[0].scatter([], [], color="white", **CUT_OFF), "Cut off by a limit"))
+        entries.append((cross_for_a_legend(figure.axes[0]), "Cut off by a limit"))
     legend(figure, entries, loc="outside lower center", ncols=2, fontsize=FONT, columnspacing=1)
 
 
@@ -174,7 +174,7 @@ def as_measured(
         until_the_end = np.minimum(times, max(ends.get(label, np.inf), times[0]))
         score_curve(ax, until_the_end, table.to_numpy(), styles[label] | MARKERS, with_bands)
         if label in ends:
-            ax.scatter(*ax.lines[-1].get_xydata()[-1], color=styles[label]["color"], clip_on=False, **CUT_OFF)
+            cross_at_the_end(ax)
     ax.set(yscale="log", ylim=(times[0], times[-1]))
     log_ticks(ax.yaxis, (1,) if times[-1] > 300 * times[0] else (1, 2, 5))
     finish_panel(ax, effort, title)

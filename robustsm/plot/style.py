@@ -36,7 +36,7 @@ UNDATED = {".png": {"Software": None}, ".pdf": {"CreationDate": None}, ".svg": {
 
 # Font type 42 is TrueType. Matplotlib's default is Type 3, which many conferences refuse.
 IN_FILES: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
-CUT_OFF: dict[str, Any] = {"marker": "X", "s": 70, "edgecolors": "black", "linewidths": 0.6, "zorder": 3}  # a run's end
+CROSS: dict[str, Any] = {"marker": "X", "s": 70, "edgecolors": "black", "linewidths": 0.6, "zorder": 3}
 
 
 class Figure(matplotlib.figure.Figure):
@@ -100,6 +100,16 @@ def legend(owner: Any, entries: Iterable[tuple[Any, str]], **options: Any) -> No
     made = owner.legend(handles, ["name"] * len(names), frameon=False, **options)
     for text, name in zip(made.texts, names):
         text.set(text=name, parse_math=False)
+
+
+def cross_at_the_end(ax: Any) -> None:
+    """Mark the line that was drawn last as cut off."""
+    line = ax.lines[-1]
+    ax.scatter(*line.get_xydata()[-1], color=line.get_color(), clip_on=False, **CROSS)
+
+
+def cross_for_a_legend(ax: Any) -> Any:
+    return ax.scatter([], [], color="white", **CROSS)
 
 
 def wrapped(text: str, characters: int) -> str:
