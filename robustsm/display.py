@@ -75,6 +75,17 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def percentage(value: float) -> str:
+    """A whole percentage that is 0 only for none, and 100 only for all.
+
+    >>> [percentage(value) for value in (0, 0.2, 12.6, 99.8, 100)]
+    ['0', '<1', '13', '>99', '100']
+    """
+    if 0 < value < 1:
+        return "<1"
+    return ">99" if 99 < value < 100 else f"{value:.0f}"
+
+
 @dataclass(repr=False)
 class Table:
     """Rows under a header, with lines of text above. It shows as text in a terminal and as a table in Jupyter.

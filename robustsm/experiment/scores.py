@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from .. import moved
 from ..arrays import Array
@@ -15,7 +14,7 @@ from . import records, settings
 from .traces import INSTANCE, Traces, score
 
 PAPER, PRESOLVED = settings.PAPER, settings.PRESOLVED
-LEVEL = 0.99  # the confidence of every interval and band
+LEVEL = 0.99  # the confidence of the verdicts, of the bands around curves of the score, and of `margin`
 RESAMPLES = 2000  # of the instances, for a bootstrap interval
 MOMENTS = 200  # at which a curve is drawn
 MARGIN = 1.25  # a curve is drawn from this factor before the first matching, to this factor after the last
@@ -154,8 +153,8 @@ class Estimate(NamedTuple):
         return f"{self.value:{spec}} [{self.low:{spec}}, {self.high:{spec}}]"
 
 
-def mean(values: pd.Series, level: float = 1 - LEVEL) -> Estimate:
-    """The mean, with a seeded bootstrap interval that misses the true mean with the probability `level`."""
+def mean(values: pd.Series, level: float = 0.05) -> Estimate:
+    """The mean, with a seeded bootstrap interval, by default of 95%."""
     data = np.asarray(values, float)
     means = np.random.default_rng(0).choice(data, (RESAMPLES, len(data))).mean(axis=1)
     return Estimate(data.mean(), *np.quantile(means, [level / 2, 1 - level / 2]))
@@ -169,6 +168,8 @@ def margin(values: Array) -> Array:
     >>> margin(np.array([1, 2, 3, 4, 5])).round(2).tolist()
     3.26
     """
+    from scipy.special import stdtrit
+
     if len(values) < 2:
         return np.full(values.shape[1:], np.nan)
     standard_error = values.std(axis=0, ddof=1) / np.sqrt(len(values))

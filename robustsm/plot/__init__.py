@@ -12,7 +12,19 @@ from .style import save
 
 if TYPE_CHECKING:
     from robustsm_extras.extensions.plot import hardening, stress
+    from robustsm_extras.workflow.page_figure import page_figure
 else:
-    __getattr__ = moved.attributes_of(__name__)  # loads those two on first use
+    __getattr__ = moved.attributes_of(__name__)  # loads those three on first use
 
-__all__ = ["convergence", "explorer", "hardening", "lattice", "neighbours", "poset", "repair_costs", "save", "stress"]
+__all__ = [
+    "convergence",
+    "explorer",
+    "hardening",
+    "lattice",
+    "neighbours",
+    "page_figure",
+    "poset",
+    "repair_costs",
+    "save",
+    "stress",
+]

@@ -7,26 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation, Transform, blended_transform_factory
 
-from ..errors import InputError, suggestion
-from ..experiment import scores, tables
+from ..display import percentage
+from ..experiment import scores
 from ..experiment.printed import LAST_SECOND, Curve
 from .convergence import log_ticks
-from .measured import looks, mean_scores, score_curve
-from .style import METHODS, canvas, cross_at_the_end, cross_for_a_legend, legend, wrapped
+from .measured import looks, mean_scores, name, score_curve
+from .style import METHODS, canvas, cross_at_the_end, legend, wrapped
 
 Styles = dict[str, dict[str, Any]]  # the look of each method, under its label
 
 MARKERS: dict[str, Any] = {"markevery": 0.2, "markersize": 5}  # evenly spaced: they only tell the methods apart
 MOST_BANDS = 3  # more than these merge into one, so each method then gets a bar for its final score
 PANEL = 4.6  # inches
-TEXT_WIDTH = 4.77  # inches, of LaTeX's class `article`
-FONT = 8  # points, in a figure for a page; this is the size of a footnote
-CHARACTERS_PER_INCH = 15  # of that font
-LINE = 0.16  # inches, for a line of that font
 BAR = 0.1  # inches, for the row of one final score
 PALE = "#EEEEEE"
 
@@ -54,7 +48,7 @@ def efficiency(
         What `scores.cut_offs` gives for the same runs. The curve of a method that a limit cut off then ends in a cross.
     """
     cut = {} if cut_offs is None else cut_offs.to_dict()
-    styles = _styles(by_time.index.unique("method"), {}, cut.get("share", {}), characters=36)
+    styles = named_styles(by_time.index.unique("method"), {}, cut.get("share", {}), characters=36)
     with_bands = len(styles) <= MOST_BANDS
     panels = 1 + (by_evaluations is not None) + (printed is not None)
     figure, _ = canvas(max(PANEL * panels, 6.4), 5.4 + 0.4 * max(len(styles) - MOST_BANDS, 0), panels)
@@ -68,81 +62,29 @@ def efficiency(
         as_measured(next(axes), by_evaluations, styles, effort, "By evaluations", cut.get("evaluations"), with_bands)
 
     figure.suptitle(title, parse_math=False)
-    note = f"{_intervals(styles)} over markets. Our times start from the finished poset."
+    note = f"{intervals(styles)} over markets. Our times start from the finished poset."
     if cut.get("share"):
         note += "\nA curve ends in a cross if a limit cut off some of its runs."
     figure.supxlabel(note, fontsize=9)
     return figure
 
 
-def page_figure(
-    runs: pd.DataFrame, names: Mapping[str, str] | None = None, title: str = "", width: float = TEXT_WIDTH
-) -> Figure:
-    """The same figure for any experiment, at the size at which it will be printed, and with one legend.
-
-    Parameters
-    ----------
-    runs
-        As `scores.load` gives them. Only the markets and seeds that all methods have are drawn.
-    names
-        What the legend calls some of the methods, under their labels in `runs`.
-    title
-        The figure's title; by default it has none.
-    width
-        In inches. The default is the width of the text in LaTeX's class `article`.
-    """
-    methods = sorted(runs.method.unique())
-    for label in (names or {}).keys() - set(methods):
-        raise InputError(f"these runs have no method {label!r}{suggestion(label, methods)}; they have {methods}")
-    runs = scores.scored(scores.alike(runs, methods), methods)
-    cut = scores.cut_offs(runs).to_dict()
-    characters = int(width * CHARACTERS_PER_INCH)
-    styles = _styles(methods, names or {}, cut["share"], characters // 2 - 6)
-    with_bands = len(styles) <= MOST_BANDS
-
-    panels = [(scores.curves(runs), "CPU time (s)", cut["time"])]
-    if (by_evaluations := scores.curves_by_evaluations(runs)) is not None:
-        panels.append((by_evaluations, "evaluations of b", cut["evaluations"]))
-    title = wrapped(title, characters)
-    legend_lines = sum(len(look["label"].splitlines()) for look in styles.values()) / 2 + 1  # in two columns
-    bars = 0 if with_bands else len(styles)
-    figure, _ = canvas(width, 2.6 + LINE * (len(title.splitlines()) + legend_lines) + BAR * bars, len(panels))
-    for ax, (curves, effort, ends) in zip(figure.axes, panels):
-        as_measured(ax, curves, styles, effort, "", ends, with_bands)
-        ax.get_legend().remove()  # type: ignore[union-attr]
-        ax.tick_params(labelsize=FONT)
-        for axis in ax.xaxis, ax.yaxis:
-            axis.label.set_fontsize(FONT)
-    if title:
-        figure.suptitle(title, fontsize=FONT, parse_math=False)
-    has_intervals = len(runs.drop_duplicates(scores.INSTANCE)) > 1
-    _one_legend(figure, styles, has_intervals, has_crosses=bool(cut["share"]))
-    return figure
-
-
-def _one_legend(figure: Figure, styles: Styles, has_intervals: bool, has_crosses: bool) -> None:
-    """Below all panels: the methods, and then the other signs that the figure has."""
-    entries: list[tuple[Any, str]] = [(Line2D([], [], markersize=5, **look), look["label"]) for look in styles.values()]
-    if has_intervals:
-        entries.append((Patch(color=PALE), _intervals(styles)))
-    if has_crosses:
-        entries.append((cross_for_a_legend(figure.axes[0]), "Cut off by a limit"))
-    legend(figure, entries, loc="outside lower center", ncols=2, fontsize=FONT, columnspacing=1)
-
-
-def _intervals(styles: Styles) -> str:
+def intervals(styles: Styles) -> str:
+    """What shows the uncertainty in a figure of these methods."""
     spread = "Bands" if len(styles) <= MOST_BANDS else "Bars"
     return f"{spread} are {scores.LEVEL:.0%} intervals"
 
 
-def _styles(labels: Iterable[str], names: Mapping[str, str], cut_off: Mapping[str, float], characters: int) -> Styles:
+def named_styles(
+    labels: Iterable[str], names: Mapping[str, str], cut_off: Mapping[str, float], characters: int
+) -> Styles:
     """Each method's look, with a name that says whether it has the presolve, and what share of its runs was cut off."""
     styles = {}
     for label, look in looks(labels).items():
-        name = names.get(label, tables.name(label))
+        shown = names.get(label, name(label))
         if label in cut_off:
-            name += f", {tables.percentage(100 * cut_off[label])}% cut off"
-        styles[label] = look | {"label": wrapped(name, characters)}
+            shown += f", {percentage(100 * cut_off[label])}% cut off"
+        styles[label] = look | {"label": wrapped(shown, characters)}
     return styles
 
 
@@ -191,7 +133,7 @@ def _final_scores(ax: Any, finals: pd.Series, styles: Styles) -> None:
         strip.plot([low, high], [row, row], color=styles[label]["color"], marker="|", markersize=4, linewidth=1)
         strip.plot(mean, row, markersize=4.5, clip_on=False, **styles[label])
     strip.set(xlim=ax.get_xlim(), ylim=(len(styles) - 0.3, -0.7), xticks=[], yticks=[], facecolor=PALE)
-    strip.set_ylabel("final\nscore", fontsize=FONT)
+    strip.set_ylabel("final\nscore", fontsize=8)
     strip.spines[:].set_visible(False)
 
 

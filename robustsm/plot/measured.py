@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import solvers
 from ..arrays import Array
 from ..display import count
-from ..experiment import scores
-from ..experiment.settings import PAPER, PRESOLVED, REMEMBERING, STAGNATING
+from ..experiment import own, scores
+from ..experiment.settings import PAPER, PRESOLVED, REMEMBERING, STAGNATING, parse
 from .style import GREY, METHODS, RED, other_looks
 
 BASELINES: dict[str, dict[str, Any]] = {
@@ -47,6 +48,33 @@ def looks(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
         else:
             styles[label] = next(others) | {"label": label}
     return styles
+
+
+def has_presolve(label: str) -> bool:
+    """Whether a method sets aside the pairs that cannot decide b. The default is not the same for all of ours.
+
+    >>> [has_presolve(label) for label in ("cp", "ga", "ls", "ls presolve=false", "exact", "mine")]
+    [False, True, True, False, True, False]
+    """
+    method, options = parse(label)
+    if method not in own.BUILT_IN:
+        return False
+    defaults = (solvers.METHODS | solvers.BASELINES)[method].__kwdefaults__ or {}
+    return bool((defaults | options).get("presolve", method == "exact"))
+
+
+def name(label: str) -> str:
+    """What a table or a legend calls a method. A label can hide the presolve, and a name does not.
+
+    >>> [name(label) for label in ("cp", "ls", "ga population=10 presolve=false", "mine t0=1")]
+    ['CP', 'LS (presolve)', 'GA population=10', 'mine t0=1']
+    """
+    method, *options = label.split()
+    if method not in own.BUILT_IN:
+        return label
+    words = [method.upper() if method in ("cp", "ga", "ls") else method]
+    words += [option for option in options if not option.startswith("presolve=")]
+    return " ".join([*words, "(presolve)"] if has_presolve(label) else words)
 
 
 def basis(runs: pd.DataFrame) -> str:

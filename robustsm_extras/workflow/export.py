@@ -4,13 +4,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from robustsm.experiment import records, scores, tables
+from robustsm.experiment import records, scores
 from robustsm.plot import save
-from robustsm.plot.efficiency import page_figure
 from robustsm.plot.measured import basis
 from robustsm.runtime.files import atomic
 
 from ..formats.plans.spelling import without_formulas
+from . import tables
+from .page_figure import page_figure
 
 
 def export(source: records.Source, folder: Path) -> str:

@@ -2,42 +2,17 @@
 
 import pandas as pd
 
-from ..display import count
-from ..solvers import BASELINES, METHODS
-from . import latex, own, scores, settings
-from .traces import INSTANCE
+from robustsm.display import count, percentage
+from robustsm.experiment import scores
+from robustsm.experiment.traces import INSTANCE
+from robustsm.plot.measured import has_presolve, name
+
+from . import latex
 
 OF_A_RUN = ["family", "file", "n", "instance", "rotations", "method", "seed", "b", "bound", "optimal", "stopped"]
 OF_A_RUN += ["score", "time", "time_to_best", "evaluations", "evaluations_to_best", "poset_time"]
 OF_A_RUN += ["presolve", "best_known", "best_is_proven", "gap"]
 LOW, HIGH = f"{scores.LEVEL:.0%} low", f"{scores.LEVEL:.0%} high"  # the columns for the ends of an interval
-
-
-def has_presolve(label: str) -> bool:
-    """Whether a method sets aside the pairs that cannot decide b. The default is not the same for all of ours.
-
-    >>> [has_presolve(label) for label in ("cp", "ga", "ls", "ls presolve=false", "exact", "mine")]
-    [False, True, True, False, True, False]
-    """
-    method, options = settings.parse(label)
-    if method not in own.BUILT_IN:
-        return False
-    defaults = (METHODS | BASELINES)[method].__kwdefaults__ or {}
-    return bool((defaults | options).get("presolve", method == "exact"))
-
-
-def name(label: str) -> str:
-    """What a table or a legend calls a method. A label can hide the presolve, and a name does not.
-
-    >>> [name(label) for label in ("cp", "ls", "ga population=10 presolve=false", "mine t0=1")]
-    ['CP', 'LS (presolve)', 'GA population=10', 'mine t0=1']
-    """
-    method, *options = label.split()
-    if method not in own.BUILT_IN:
-        return label
-    words = [method.upper() if method in ("cp", "ga", "ls") else method]
-    words += [option for option in options if not option.startswith("presolve=")]
-    return " ".join([*words, "(presolve)"] if has_presolve(label) else words)
 
 
 def by_run(runs: pd.DataFrame) -> pd.DataFrame:
@@ -183,14 +158,3 @@ def _whole(value: float) -> str:
     if pd.isna(value):
         return "-"
     return f"{value:.0f}" if abs(value) < 100_000 else f"{value:.1e}".replace("e+0", "e")
-
-
-def percentage(value: float) -> str:
-    """A whole percentage that is 0 only for none, and 100 only for all.
-
-    >>> [percentage(value) for value in (0, 0.2, 12.6, 99.8, 100)]
-    ['0', '<1', '13', '>99', '100']
-    """
-    if 0 < value < 1:
-        return "<1"
-    return ">99" if 99 < value < 100 else f"{value:.0f}"

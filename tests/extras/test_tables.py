@@ -11,8 +11,10 @@ from scipy import stats
 
 import robustsm as rsm
 from robustsm import plot
-from robustsm.experiment import records, scores, tables
-from robustsm.plot.efficiency import efficiency, page_figure
+from robustsm.experiment import records, scores
+from robustsm.plot import page_figure
+from robustsm.plot.efficiency import efficiency
+from robustsm_extras.workflow import tables
 from robustsm_extras.workflow.export import export
 
 ODD = ["_quiet tag=$a_b_c$", "tabu β=<1|é> t=#%&{}~^\\", "simulated_annealing_with_restarts initial_temperature=100"]
