@@ -23,9 +23,8 @@ NEARLY_ALL = 0.8  # of the pairs; where so many are fixed, b says too little to 
 
 def rematch(args: Namespace, outcome: Outcome) -> None:
     """Find the stable matching of the changed market that keeps the most pairs of --matching."""
-    given = load(args, outcome, departed=True)
+    given = load(args, outcome, outdated=True)
     if given.misfit:
-        outcome.notify([given.misfit.told_of(args.matching)])
         warning = f"{args.matching} was already {given.misfit.state}, which may move people too"
         outcome.lines.insert(0, f"{warning}. Read the notice about it before you send anything out.")
     poset = steps.draw(given, args, outcome)

@@ -43,12 +43,12 @@ def are_given(args: Namespace) -> bool:
     )
 
 
-def withdrawn(args: Namespace, recorded: Dropped) -> tuple[list[Name], list[Name]]:
+def withdrawn(args: Namespace, recorded: Dropped) -> tuple[list[str], list[str]]:
     """For each side, the names that are to be dropped, as the flags and the plan spell them."""
 
-    def names(dropped: list[str], in_plan: Sequence[Name], restored: list[str]) -> list[Name]:
+    def names(dropped: list[str], in_plan: Sequence[Name], restored: list[str]) -> list[str]:
         back = {name.strip() for name in restored}
-        return [*dropped, *(name for name in in_plan if str(name) not in back)]
+        return [*dropped, *(name for name in map(str, in_plan) if name not in back)]
 
     return (
         names(args.drop_left, recorded.left, args.restore_left),

@@ -47,20 +47,23 @@ def read_market(args: Namespace, content: Content, from_plan: Record) -> tuple[I
         return reader.market(paths.expanded(args.files), options, changes.withdrawn(args, content.dropped))
 
 
-def load(args: Namespace, outcome: Outcome, departed: bool = False) -> Given:
+def load(args: Namespace, outcome: Outcome, outdated: bool = False) -> Given:
     """Check the output paths, then read the market and the matching, and apply the changes.
 
-    With `departed`, the matching may name people whom the files no longer have.
+    An `outdated` matching may name people whom the files no longer have, and gets a notice if it does not fit.
+    Any other that does not fit is left for `steps.verified` to refuse.
     """
     paths.check_outputs(args)
     if args.matching is None:
         read = _Read(*read_market(args, Content(), {}), saved=None, notices=[], misfit=None)
     else:
-        read = _read_as_planned(args, departed, outcome)
+        read = _read_as_planned(args, outdated, outcome)
     # The later steps need these two, wherever they came from.
     args.seed = read.market.read_with["seed"]
     args.priority = read.market.read_with.get("priority")
 
+    if outdated and read.misfit:
+        outcome.notify([read.misfit.told_of(args.matching)])
     # How the ties are broken is said once that is settled, since a command may overrule the lottery.
     outcome.notify(notice for notice in read.market.notices if BY_LOTTERY not in notice)
     outcome.notify(read.notices)

@@ -1,7 +1,7 @@
 """Whether the matching of --matching was invalid or unstable even before today's changes, and what may be the cause.
 
-Today's changes are those of --drop and --restore, and the people who have left or joined the files. Each of those has
-its own line or notice.
+Today's changes are what the command drops or restores, and the people who have left or joined the files. Each of
+those has its own line or notice.
 """
 
 from collections import Counter
@@ -36,20 +36,20 @@ class _Fault(NamedTuple):
     """One thing that is wrong, with the two ways in which it comes about."""
 
     text: str
-    forgotten: str  # the flags whose lack has this effect
+    question: str  # about the flags whose lack has this effect
     edited: str  # what may have changed in the files
 
 
-def find_misfit(market: Instance, saved: Saved, record: Record, leaving: Sequence[list[Name]]) -> Misfit | None:
+def find_misfit(market: Instance, saved: Saved, record: Record, leaving: Sequence[list[str]]) -> Misfit | None:
     """Judge a matching by the market as it is read now, without what the plan has dropped.
 
     `record` has the options that the plan was made with, and `leaving` the names that each side is to drop.
     """
     leavers = [set(map(Members(side).spell, names)) for side, names in zip((market.left, market.right), leaving)]
     before = dropped.without(market, saved.dropped)
-    pairs = list(dict.fromkeys(saved.pairs))
-    standing = [pair for pair in pairs if dropped.is_acceptable(before, pair)]
-    broken = [pair for pair in pairs if not dropped.is_acceptable(before, pair)]
+    is_acceptable = {pair: dropped.is_acceptable(before, pair) for pair in saved.pairs}
+    standing = [pair for pair in is_acceptable if is_acceptable[pair]]
+    broken = [pair for pair in is_acceptable if not is_acceptable[pair]]
 
     def has_left(pair: Pair) -> bool:  # a leaver may have no list any more
         is_gone = before.left.get(pair[LEFT]) is None or before.right.get(pair[RIGHT]) is None
@@ -72,8 +72,8 @@ def _overfull(market: Instance, pairs: list[Pair]) -> list[_Fault]:
             capacity = side.capacity[side.find(name)]
             if load > capacity:
                 text = f"{name!r} ({side.title}) has {count(load, 'partner')} but capacity {capacity}"
-                forgotten = f"the capacities (--capacity-column, --{key}-capacity or a file of them)"
-                return [_Fault(text, forgotten, "a capacity has been lowered, or a file of capacities left out")]
+                question = f"Was it made with --capacity-column, --{key}-capacity or a file of capacities?"
+                return [_Fault(text, question, "a capacity that was lowered, or a file of capacities left out")]
     return []
 
 
@@ -82,7 +82,9 @@ def _unacceptable(pairs: list[Pair]) -> list[_Fault]:
         return []
     others = f" (one of {len(pairs):,} such pairs)" if len(pairs) > 1 else ""
     text = f"{pairs[0]} is not an acceptable pair{others}"
-    return [_Fault(text, "--unranked last or --zero acceptable", "a choice has been taken off a list")]
+    return [
+        _Fault(text, "Was it made with --unranked last or --zero acceptable?", "a choice that was taken off a list")
+    ]
 
 
 def _blocking(
@@ -92,24 +94,22 @@ def _blocking(
     changed_left = {*newcomers["left"], *(left for left, _ in broken)}
     changed_right = {*newcomers["right"], *(right for _, right in broken)}
     if market.read_with.get("priority") == "lottery":
-        forgotten = f"the --seed of its lottery, which is {market.read_with['seed']} now"
+        question = f"Was its lottery drawn with another seed than --seed {market.read_with['seed']}?"
     else:
-        forgotten = "an option, such as --unranked, --format, --priority or the capacities"
+        question = "Was it made with other capacities, or another --unranked, --format or --priority?"
     for left, right in blocking_pairs(market, pairs):
         if left not in changed_left and right not in changed_right:
-            return [_Fault(f"{(left, right)} is a blocking pair", forgotten, "a list or a capacity has changed")]
+            return [_Fault(f"{(left, right)} is a blocking pair", question, "a list or a capacity that was edited")]
     return []
 
 
 def _cause(faults: list[_Fault], then: Record, now: Record) -> str:
-    edited = ", and ".join(fault.edited for fault in faults)
     if not then:
-        forgotten = " and ".join(fault.forgotten for fault in faults)
-        return (
-            f"It does not record how its market was read, so the likely cause is that this command lacks {forgotten}. "
-            f"Otherwise {edited}."
-        )
+        questions = " ".join(fault.question for fault in faults)
+        cause = "It does not record how its market was read, so the likely cause is a forgotten option."
+        return f"{cause} {questions} If not, it or the market's files have been edited."
     differing = read_with.differences(then, now)
     if differing:
         return f"The likely cause is that it was made with another value of {' and '.join(map(flag, differing))}."
-    return f"The options are those that it records, so the likely cause is that {edited}."
+    edited = ", and ".join(fault.edited for fault in faults)
+    return f"The options are those that it records, so the likely cause is {edited}."

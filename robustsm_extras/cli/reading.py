@@ -22,9 +22,7 @@ def add_options(command: ArgumentParser) -> None:
     """The market's files, and a flag for each option of `read`. None has a default, so that a plan can supply it."""
     files = "the market: one file, or one for each side (left first) and perhaps one of capacities"
     command.add_argument("files", nargs="+", type=expanduser, metavar="FILE", help=files)
-    about = (
-        "A plan records these and --seed. A flag overrules it, and one with no value, as in --priority=, cancels it."
-    )
+    about = "A plan records these and --seed. A flag overrules it; --priority= cancels one."
     add = command.add_argument_group("reading the market", about).add_argument
     layouts = f"detected if not given: {', '.join(formats.FORMATS)}; pairs:ranks and the like; A,B for each side"
     add("--format", metavar="NAME", help=layouts)

@@ -75,7 +75,7 @@ def place_most(market: Instance, seed: int, limit: float, outcome: Outcome) -> L
 
 
 def search(
-    poset: Poset, args: Namespace, outcome: Outcome, method: str = "exact", a: int = 1, **options: bool
+    poset: Poset, args: Namespace, outcome: Outcome, method: str = "exact", a: int = 1, **options: Any
 ) -> Result:
     """Find the most robust stable matching, and say so."""
     with progress("Solving") as status:
@@ -117,20 +117,22 @@ def verified(
         outcome.data = {"stable": False, "b": None, "b_infinite": False, "pairs": pairs, "blocking": blocking}
         outcome.data |= records(poset.market)
         ties = f", however ties are broken: not only for --seed {args.seed}" if poset.market.tied else ""
-        raise UnstableError(f"{args.matching}: {error}{ties}{_explanation(given, args)}") from None
+        raise UnstableError(_refusal(f"{error}{ties}", given, args)) from None
     except InputError as error:
         advice = ". After a change to the market, run `rematch`" if _has_dropped(poset.market, pairs) else ""
-        raise InputError(f"{args.matching}: {error}{advice}{_explanation(given, args)}") from None
+        raise InputError(_refusal(f"{error}{advice}", given, args)) from None
     if given.misfit:  # today's changes happen to have mended it
         outcome.notify([given.misfit.told_of(args.matching)])
     return report
 
 
-def _explanation(given: Given, args: Namespace) -> str:
-    """The end of a refusal of the matching, if today's changes are not all that is wrong with it."""
+def _refusal(problem: str, given: Given, args: Namespace) -> str:
+    """Why the matching is refused. What was wrong before today's changes must be mended first, so only that is said."""
     if given.misfit is None:
-        return ""
-    return f". {given.misfit.told_of('It') if changes.are_given(args) else given.misfit.cause}"
+        return f"{args.matching}: {problem}"
+    if changes.are_given(args):
+        return given.misfit.told_of(args.matching)
+    return f"{args.matching}: {problem}. {given.misfit.cause}"
 
 
 def _has_dropped(market: Instance, pairs: list[Pair]) -> bool:

@@ -168,6 +168,7 @@ def test_a_masked_choice_is_left_out_wherever_it_stands(kind, other):
         lambda deep: rsm.Instance({"a": deep}, pd.DataFrame({"Name": ["x"], "Choice 1": ["a"]})),
         lambda deep: rsm.Instance(pd.Series([deep]), [[0]]),
         lambda deep: rsm.Instance.from_ranks([deep], [[1]]),
+        lambda deep: rsm.read(pd.Series({"a": deep}), pd.Series({"x": ["a"]})),
     ],
 )
 def test_lists_that_are_nested_too_deeply_are_refused(build, depth):

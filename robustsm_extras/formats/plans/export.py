@@ -59,7 +59,7 @@ def write_tables(
     """
     suffix = Path(path).suffix.lower()
     head = dict(head or {})
-    records = {}
+    records: dict[str, Any] = {}
     if market is not None and any(market.dropped):
         head["dropped"] = dropped.as_json(market.dropped)
         records["Dropped"] = dropped.as_table(market.dropped)

@@ -5,7 +5,6 @@ first file. So the plan can be used from any folder and on any machine, and a la
 """
 
 import json
-import math
 import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -30,7 +29,7 @@ _SPLIT_OR_TIDIED = re.compile(r";|(?<= ) ")  # by a spreadsheet, or by our reade
 
 def recorded(options: Options, sources: Sequence[Any], market: Instance) -> dict[str, Any]:
     """The record of a market that has been read from these files or DataFrames."""
-    record = {}
+    record: dict[str, Any] = {}
     for name, value in options.given.items():
         if name in CAPACITIES and value is not None:
             side = market.left if name == "left_capacity" else market.right
@@ -45,7 +44,7 @@ def recorded(options: Options, sources: Sequence[Any], market: Instance) -> dict
 def _capacities(given: Any, side: Side, folder: str) -> int | str | dict[str, int]:
     """One number or a path. Capacities that came from no file are recorded one by one."""
     if isinstance(given, Real):
-        return math.floor(given)
+        return int(float(given))
     if not isinstance(given, str | os.PathLike) or not os.path.isfile(os.path.expanduser(given)):
         return dict(zip(map(str, side.names), side.capacity.tolist()))
     try:

@@ -223,8 +223,8 @@ def test_somebody_who_sent_no_form_is_dropped_once(run):
 @pytest.mark.parametrize(
     ("flags", "fault", "cause"),
     [
-        ("--unranked last", "has 2 partners but capacity 1", "lacks the capacities (--capacity-column"),
-        ("--right-capacity seats.csv", "('Cleo', 'Lou') is not an acceptable pair", "lacks --unranked last"),
+        ("--unranked last", "has 2 partners but capacity 1", "made with --capacity-column"),
+        ("--right-capacity seats.csv", "('Cleo', 'Lou') is not an acceptable pair", "made with --unranked last"),
     ],
 )
 def test_an_older_plan_that_is_invalid_gets_the_likely_cause(run, command, flags, fault, cause):
@@ -238,9 +238,19 @@ def test_an_older_plan_that_is_unstable_gets_the_likely_cause(run):
     next(seed for seed in range(20) if places(run(f"solve {LOTTERY} --seed {seed} -o p.json --json")) != usual)
     without_record("p.json")
     _, out, err = run(f"rematch {LOTTERY} --matching p.json")
-    assert out.startswith("p.json was already unstable") and "lacks the --seed" in err
+    assert out.startswith("p.json was already unstable") and "another seed than --seed 0" in err
     code, _, err = run(f"verify {LOTTERY} --matching p.json")
-    assert code == 3 and "lacks the --seed" in err
+    assert code == 3 and "another seed than --seed 0" in err
+
+
+def test_the_plans_of_every_release_are_judged(run, root):
+    plans = [path for name in ("plan", "stress") for path in (root / "tests" / "released").glob(f"*/{name}.*")]
+    assert plans
+    for plan in plans:
+        market = plan.with_name("market.json")
+        rsm.write(rsm.Instance(*rsm.read(market).preferences(ties=True)), "no-capacities.json", ties=True)
+        assert "already" not in run(f"rematch '{market}' --matching '{plan}'").err
+        assert "already invalid" in run(f"rematch no-capacities.json --matching '{plan}'").err.splitlines()[0]
 
 
 def test_a_forgotten_file_of_capacities_is_named(run):
