@@ -15,7 +15,7 @@ from robustsm.market.side import LEFT, RIGHT
 from . import absent, advice, capacities, detect, other_problems, priority, rank_tables
 from .capacities import Likelihood
 from .cells import titles
-from .cells.frames import is_pandas, refuse_polars
+from .cells.frames import in_order_of_labels, is_pandas, refuse_polars
 from .cells.grid import Grid
 from .cells.names import Names, flat
 from .cells.options import Options
@@ -83,6 +83,8 @@ def _parts(sources: Sequence[Any], options: Options) -> list[Part]:
     """The tables of all sources, and the sides of those that have no tables."""
     if not sources:
         raise InputError("name a file with the market, or a file for each side")
+    if options["priority"] != "order":
+        sources = in_order_of_labels(sources)
     parts: list[Part] = []
     for k, source in enumerate(sources):
         refuse_polars(source)

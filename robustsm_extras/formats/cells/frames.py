@@ -1,5 +1,6 @@
 """DataFrames and Series as grids. pandas is never imported: whoever has a DataFrame has done that."""
 
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
@@ -29,6 +30,18 @@ def refuse_polars(value: object) -> None:
 def counts(axis: Any) -> bool:
     """Whether the labels of an axis only count its rows or columns, as pandas does by default."""
     return axis.name is None and list(axis) == list(range(len(axis)))
+
+
+def in_order_of_labels(sources: Sequence[Any]) -> Sequence[Any]:
+    """Two sides in DataFrames that have only pandas' own labels, with their rows as they were before any sorting."""
+
+    def has_default_labels(frame: Any) -> bool:
+        has_numbered_rows = is_pandas(frame) and frame.ndim == 2 and frame.index.dtype.kind in "iu"
+        return has_numbered_rows and counts(frame.index.sort_values()) and counts(frame.columns)
+
+    if len(sources) < 2 or not all(map(has_default_labels, sources[:2])):
+        return sources
+    return [sources[0].sort_index(), sources[1].sort_index(), *sources[2:]]
 
 
 def as_grid(frame: Any, label: str) -> Grid:

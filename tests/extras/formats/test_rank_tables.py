@@ -116,3 +116,11 @@ def test_pairs_of_ids_stay_pairs(load):
 
 def test_a_first_row_of_two_ranks_is_no_count(load):
     assert tiers(load("1 2\n2 1\n\n2 1\n1 2\n", suffix=".txt", format="ranks")) == [[[0, 1], [1, 0]], [[1, 0], [0, 1]]]
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "ranks"}])
+def test_sorting_a_frame_does_not_change_the_market(options):
+    men, women = (pd.DataFrame(from_zero(rows)) for rows in (MEN, WOMEN))
+    expected = read(men, women, **options).preferences()
+    assert read(men, women.sort_values(0), **options).preferences() == expected
+    assert read(men[::-1], women[::-1], **options).preferences() == expected
