@@ -133,7 +133,7 @@ def _number(cell: Any) -> float:
 
 def _is_too_large(cell: Any) -> bool:
     """Whether it is a whole number or a fraction that no float can hold."""
-    return isinstance(cell, int | Fraction) and abs(cell) > sys.float_info.max
+    return isinstance(cell, int | Fraction) and abs(int(cell)) > sys.float_info.max
 
 
 def _best_first(partners: Sequence[Any], ranks: Array) -> list[Any]:
