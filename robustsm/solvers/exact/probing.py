@@ -1,8 +1,9 @@
 """Probing: the rotations that every (1, b)-supermatch has, and those that none has.
 
 A window holds the closed subsets S with L ⊆ S ⊆ H; the code calls L `low` and H `high`.
-If one side of a pair costs too much throughout a window, its other side must be cheap. That decides the far rotations
-of the other side. The window shrinks, and so more pairs lose a side. If nothing is left, there is no such supermatch.
+A pair has two *sides*, its repairs upwards and downwards. If one side costs too much throughout a window, the other
+must be cheap. That puts some rotations into L, or takes them out of H. The window shrinks, and so more pairs lose a
+side. If nothing is left, there is no such supermatch.
 """
 
 import math
@@ -88,7 +89,15 @@ class Probing:
             low, high = window
 
     def _narrowed(self, window: Window, b: int) -> Generator[float, None, Window | None]:
-        """The window without the far rotations, again and again; None if it holds no (1, b)-supermatch."""
+        """A window within this one that has all of its (1, b)-supermatches; None if it is shown to have none.
+
+        A repair may lose d = b + 1 pairs of the matching, the broken one included. Some it loses for certain, wherever
+        in the window the matching is. Its *room* is d less those, so a side with negative room is too costly, and the
+        pair must take its other side. A rotation is *far* for that repair if having to change it too would lose more
+        pairs than the room allows. An upward repair undoes rotations of S, so its far rotations must leave H. A
+        downward repair applies rotations outside S, so its far rotations must join L. Either leaves other repairs less
+        room, so the step is repeated until nothing changes.
+        """
         up, down = self.sides
         low, high = window
         d = b + 1
@@ -105,8 +114,8 @@ class Probing:
                 return None
             leave = yield from _newly_far(up, window, producers[must_go_up], room_up[must_go_up], tried_up)
             join = yield from _newly_far(down, window, eliminators[must_go_down], room_down[must_go_down], tried_down)
-            lost = (d - room_up).sum() + (d - room_down).sum()
-            yield work.of_probe(len(self.poset.hasse), int(lost))
+            lost_for_certain = (d - room_up).sum() + (d - room_down).sum()  # `room` has counted them one by one
+            yield work.of_probe(len(self.poset.hasse), int(lost_for_certain))
             if len(leave) == 0 and len(join) == 0:
                 return window
             low = low | down.order.closure(join)
@@ -124,7 +133,10 @@ class Probing:
 def _newly_far(
     side: Repairs, window: Window, sources: Indices, room: Array, tried: Array
 ) -> Generator[float, None, Indices]:
-    """The first far rotations of the sources whose room has shrunk since they were `tried`, which is updated."""
+    """The far rotations of the repairs whose room has shrunk since they were `tried`, which is updated.
+
+    A repair's *source* is the rotation at which it starts. A rotation that lies beyond a far one is not listed.
+    """
     shrunk = room < tried[sources]
     tried[sources[shrunk]] = room[shrunk]
     sources = np.unique(sources[shrunk])
