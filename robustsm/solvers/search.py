@@ -12,14 +12,14 @@ import numpy as np
 
 from ..arrays import Mask
 from ..display import Shown, Table
-from ..errors import InputError, TooLargeError, whole
-from ..lattice.order import flippable
-from ..lattice.poset import Poset, Subset, subset
+from ..errors import TooLargeError, whole
+from ..lattice.poset import Poset, Subset
 from ..market.matching import Matching
 from ..runtime import memory
 from ..runtime.clock import Clock, OutOfEvaluations, OutOfTime, Progress, cpu_time, stopped_lines
 from ..supermatch.repair import Report, robustness, vacuous
 from ..supermatch.wording import b_is, caveats, meaning, nothing_can_break
+from .evaluator import Evaluator, is_mask
 
 __all__ = ["OutOfTime", "Progress", "Result", "Search"]
 
@@ -110,6 +110,10 @@ class Search(Clock):
         """Whether the best subset is proven optimal, so that the method may return."""
         return self.b <= self.bound
 
+    @cached_property
+    def _evaluator(self) -> Evaluator:
+        return Evaluator(self.poset)
+
     def elapsed(self) -> float:
         """CPU seconds since the run began."""
         return cpu_time() - self.started
@@ -121,26 +125,21 @@ class Search(Clock):
 
     def neighbours(self, S: Iterable[int] | Mask) -> list[Any]:
         """The closed subsets that differ from S in one rotation, as in Section 4.2. They have the form of S."""
-        x = self._indicator(S)
-        flips = np.flatnonzero(flippable(self.poset.hasse, x)).tolist()
-        if x is S:
-            return [x ^ (np.arange(len(x)) == rho) for rho in flips]
-        rotations = subset(x)
-        return [rotations ^ {rho} for rho in flips]
+        return self._evaluator.neighbours(S)
 
     def evaluate(self, S: Iterable[int] | Mask) -> int:
         """The b of a closed subset. This counts one evaluation, keeps S if it is the best so far, and calls `check`."""
-        x = self._indicator(S)
-        b = robustness(self.poset, x)
+        x = self._evaluator.indicator(S)
+        b = self._evaluator.b(x)
         self.evaluations += 1
-        self.offer(x, b)
+        if b < self.b:
+            self.offer(x, b)
         self.check()
         return b
 
     def consider(self, S: Iterable[int] | Mask) -> None:
         """Find the b of a closed subset and offer it, without counting an evaluation."""
-        is_mask = isinstance(S, np.ndarray) and S.dtype == bool  # which `solve` checks if it is the best
-        x = np.asarray(S) if is_mask else self._indicator(S)
+        x = np.asarray(S) if is_mask(S) else self._evaluator.indicator(S)  # `solve` checks an array if it is the best
         self.offer(x, robustness(self.poset, x))
 
     def offer(self, x: Mask, b: float) -> None:
@@ -153,18 +152,6 @@ class Search(Clock):
                 self.trace.append((self.elapsed(), int(b)))
                 self.effort.append(self.evaluations)
 
-    def _indicator(self, S: Iterable[Any]) -> Mask:
-        """A subset in either form as an array, once it is clear that it is closed."""
-        given = S if isinstance(S, np.ndarray) else np.array(list(S))
-        if given.dtype != bool:
-            if len(set(given.tolist())) < len(given):
-                raise InputError("a subset names each rotation once; an array of 0s and 1s needs .astype(bool)")
-            return self.poset.indicator(given.tolist())
-        if given.shape != (len(self.poset),):
-            raise InputError(f"a Boolean array needs an entry for each of the {len(self.poset):,} rotations")
-        self.poset.check_closed(given)
-        return given
-
     def prove(self, bound: float) -> None:
         """Say that no stable matching has a b below `bound`. A heuristic need never call this."""
         with self.lock:
@@ -173,6 +160,7 @@ class Search(Clock):
     def check(self) -> None:
         """Report progress, and at either limit end the method by raising `OutOfTime`, which `solve` catches."""
         if self.evaluations >= self.max_evaluations:
+            self.stopped = OutOfEvaluations.reason  # even if the method catches the error
             raise OutOfEvaluations
         self.tick(self.b, self.bound)
 

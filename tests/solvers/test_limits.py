@@ -11,7 +11,7 @@ from markets import family
 
 import robustsm as rsm
 from robustsm.runtime import clock, jit
-from robustsm.solvers import METHODS, Search, local_search, run_method, sat, search, subsets, verifier
+from robustsm.solvers import METHODS, Search, evaluator, local_search, run_method, sat, search, subsets, verifier
 
 
 def sampling(search):
@@ -42,7 +42,7 @@ def evaluated(poset, method, **options):
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(jit._thread, "interpreting", True)
-        for module in local_search, subsets:
+        for module in evaluator, local_search, subsets:
             patch.setattr(module, "verified_b", watched(verifier.verified_b))
         patch.setattr(search, "robustness", watched(search.robustness))
         rsm.solve(poset, method, **options)
