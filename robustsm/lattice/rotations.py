@@ -16,7 +16,7 @@ from ..errors import one_of
 from ..market.instance import Instance
 from ..market.matching import Matching
 from ..market.ranks import Proposals
-from ..runtime.jit import kernel, lean_kernel
+from ..runtime.jit import kernel, lean_kernel, linear_kernel
 
 NONE = -1  # in place of a producer, an eliminator or a person
 M, W, HIS_RANK, HER_RANK, PRODUCER, ELIMINATOR = range(6)  # the columns of a table of pairs; ranks count from 0
@@ -90,7 +90,7 @@ def find_rotations(market: Instance) -> tuple[int, Indices, Array]:
 @lean_kernel
 def _her_rank(ranks: Array, stride: int, m: int, w: int, entry: int) -> int:
     """w's rank of m, who lists her at this entry. `Proposals` explains the two layouts."""
-    return ranks[np.uint64(w * stride + m if stride else entry)]
+    return ranks[np.uint64(signed(w) * stride + m if stride else entry)]
 
 
 @lean_kernel
@@ -104,7 +104,7 @@ def _next_accepting(choices: Indices, ranks: Array, stride: int, worst: Array, m
     return entry
 
 
-@kernel
+@linear_kernel
 def _propose(lists: Proposals) -> tuple[Array, Array, Array, Array]:
     """Deferred acceptance. Returns M0's pairs, and the arrays `next_entry`, `worst` and `her_seats` at its end.
 
@@ -166,7 +166,7 @@ def _propose(lists: Proposals) -> tuple[Array, Array, Array, Array]:
     return pairs, next_entry, worst, her_seats
 
 
-@kernel
+@linear_kernel
 def _rotate(lists: Proposals, m0: Array, next_entry: Array, worst: Array, her_seats: Array) -> tuple[int, Array, Array]:
     """Go on from where `_propose` ended, and eliminate rotations until Mz is reached.
 
@@ -187,7 +187,7 @@ def _rotate(lists: Proposals, m0: Array, next_entry: Array, worst: Array, her_se
     latest_head = [0][:0]  # of each rotation's arcs, so that none is made twice
     his_last_rotation = np.full(men, NONE)
     her_last_rotation = np.full(women, NONE)
-    first_skipped = next_entry.copy()  # the entry after his latest partner
+    first_skipped = np.copy(next_entry)  # the entry after his latest partner
     skipped_slots = np.empty(women, np.int64)
 
     def rival_of(m: int) -> int:

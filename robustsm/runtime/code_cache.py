@@ -18,6 +18,7 @@ from typing import Any
 import numba
 
 DIGEST_BYTES = 8
+MARKS_PER_SECOND = 100  # in a tally, which several processes can add to, and which no damage makes unreadable
 PACKAGE = Path(__file__).parent.parent
 EXTRAS = PACKAGE.with_name("robustsm_extras")
 HAS_KERNEL = re.compile(rb"^@\w*kernel", re.MULTILINE)
@@ -39,12 +40,19 @@ class CodeCache:
 
     def is_used(self) -> bool:
         """Whether a run has compiled the kernel, or asked for that."""
-        return bool(self._files(self.current))
+        return bool(self._files(self.current, ".nbc"))
 
     def ask_for_code(self) -> None:
         """Leave word for later runs that the kernel is worth compiling."""
         with suppress(OSError):
             (self.folder / f"{self.current}.wanted.nbc").touch()
+
+    def add_seconds(self, seconds: float) -> float:
+        """Note some time that the kernel ran as Python, and return that of all runs. It is 0 if the disk refuses."""
+        with suppress(OSError), (self.folder / f"{self.current}.seconds").open("ab") as tally:
+            tally.write(b"|" * round(MARKS_PER_SECOND * seconds))
+            return tally.tell() / MARKS_PER_SECOND
+        return 0
 
     def load(self, key: object) -> object:
         """The code that was saved under the key, or None."""
@@ -70,8 +78,8 @@ class CodeCache:
     def _path(self, key: object) -> Path:
         return self.folder / f"{self.current}.{_digest(repr(key).encode()).hex()}.nbc"
 
-    def _files(self, prefix: str) -> set[Path]:
-        return set(self.folder.glob(f"{prefix}.*.nbc"))
+    def _files(self, prefix: str, suffix: str = "") -> set[Path]:
+        return set(self.folder.glob(f"{prefix}.*{suffix}"))
 
 
 def attach_cache(dispatcher: Any) -> CodeCache | None:

@@ -32,7 +32,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 OPTIONS = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}  # the last two compile faster
 SMALL = 50_000  # array entries in a call that may run as Python; 100 couples have about 30,000
+SMALL_IF_LINEAR = 3_000_000  # the same for a `linear_kernel`; 1,000 couples have about so many
 PATIENCE = 1.0  # CPU seconds as Python, after which a kernel is worth compiling
+WORTH_NOTING = 0.01  # CPU seconds of one call as Python, from which on later runs are told of it
 BYTECODE_PER_SECOND = 1000  # about what Numba compiles, as measured on the largest kernels
 ANNOUNCEMENT = "robustsm: compiling, which takes some seconds; later runs reuse the result"
 
@@ -81,8 +83,13 @@ def lean_kernel(function: Function) -> Function:
     return _kernel(function, OPTIONS | {"_nrt": False} if hasattr(known_options, "_nrt") else OPTIONS)
 
 
-def _kernel(function: Function, options: dict[str, object]) -> Function:
-    return function if numba.config.DISABLE_JIT else cast(Function, Kernel(function, options))
+def linear_kernel(function: Function) -> Function:
+    """A `kernel` whose time is at most linear in its arguments, so that Python is quicker on much larger ones too."""
+    return _kernel(function, OPTIONS, is_linear=True)
+
+
+def _kernel(function: Function, options: dict[str, object], is_linear: bool = False) -> Function:
+    return function if numba.config.DISABLE_JIT else cast(Function, Kernel(function, options, is_linear))
 
 
 def compiled_only() -> None:
@@ -97,8 +104,11 @@ def compiled_only() -> None:
 class Kernel:
     """A function that runs as Python at first, and as compiled code from the moment when that pays."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, object] = OPTIONS) -> None:
+    def __init__(
+        self, function: Callable[..., Any], options: dict[str, object] = OPTIONS, is_linear: bool = False
+    ) -> None:
         update_wrapper(self, function)
+        self._is_linear = is_linear
         self.py_func = function
         try:
             self.dispatcher = numba.njit(cache=True, **options)(function)
@@ -107,18 +117,18 @@ class Kernel:
         _dispatchers.add(self.dispatcher)
         self._cache = attach_cache(self.dispatcher)
         self._parameters = function.__code__.co_argcount
-        self._takes_views = "_nrt" in options  # a lean kernel does little with its arrays but index them
+        self._takes_views = is_linear or "_nrt" in options  # these do little with their arrays but index them
         self._compiled = False
         self._was_interpreted = False  # the seconds may stay 0, as Windows counts them coarsely
         self._seconds_interpreted = 0.0
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if _thread.interpreting:
+            return self.py_func(*arguments, **keywords)
         if keywords or len(arguments) != self._parameters:
             call = signature(self.py_func).bind(*arguments, **keywords)
             call.apply_defaults()
             arguments = call.args
-        if _thread.interpreting:
-            return self.py_func(*arguments)
         if self._compiled:
             return self.dispatcher(*arguments)
         if self._python_is_quicker(arguments):
@@ -142,13 +152,14 @@ class Kernel:
         if isgeneratorfunction(self.py_func):  # once begun, it could not change to compiled code
             return False
         earlier_run_decided = not self._was_interpreted and self._cache is not None and self._cache.is_used()
-        return not earlier_run_decided and _entries(arguments) <= SMALL
+        return not earlier_run_decided and _entries(arguments) <= (SMALL_IF_LINEAR if self._is_linear else SMALL)
 
     @cached_property
     def _patience(self) -> float:
         """How many seconds the kernel may run as Python in this process.
 
-        A large kernel takes longer to compile, and so gets more. If it uses over `PATIENCE`, the next run compiles it.
+        A large kernel takes longer to compile, and so gets more. Once it has used `PATIENCE`, in this run or in
+        several together, the next run compiles it.
         """
         return max(PATIENCE, _bytecode(self.py_func, seen=set()) / BYTECODE_PER_SECOND)
 
@@ -169,10 +180,17 @@ class Kernel:
             raise
         finally:
             _thread.interpreting = False
-            self._was_interpreted = True
-            self._seconds_interpreted += time.thread_time() - started
-            if self._seconds_interpreted >= PATIENCE and self._cache is not None:
-                self._cache.ask_for_code()
+            self._count(time.thread_time() - started)
+
+    def _count(self, seconds: float) -> None:
+        """Add up the time as Python. Whoever solves one market in each of many runs must end up compiled too."""
+        self._was_interpreted = True
+        self._seconds_interpreted += seconds
+        if self._cache is None:
+            return
+        in_all_runs = self._cache.add_seconds(seconds) if seconds >= WORTH_NOTING else 0
+        if max(self._seconds_interpreted, in_all_runs) >= PATIENCE:
+            self._cache.ask_for_code()
 
     def _compile(self, arguments: tuple[Any, ...]) -> None:
         """Compile for these arguments, or load from disk, which for the first kernel also starts Numba up."""

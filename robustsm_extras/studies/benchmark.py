@@ -9,11 +9,13 @@ import os
 import subprocess
 import sys
 import tempfile
+import timeit
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from random import Random
 from statistics import median
 from typing import Any
 
@@ -32,9 +34,11 @@ from robustsm import (
 from robustsm.arrays import Array
 from robustsm.experiment import records
 from robustsm.runtime import memory
-from robustsm.runtime.clock import STOPWATCH
+from robustsm.runtime.clock import STOPWATCH, cpu_time
 from robustsm.runtime.jit import compiled_only
 from robustsm.solvers.exact import warm_up
+from robustsm.solvers.search import Search
+from robustsm.solvers.verifier import verified_b, verifier
 
 from ..extensions.fairness import OBJECTIVES
 from .scaling import from_arrays, invert
@@ -43,6 +47,7 @@ EVERYDAY_HEADER = ["case", "runs", "median", "worst", "peak GB"]
 HARD_HEADER = ["market", "first seed: b", "first seed: time", "proven", "median", "worst", "widest gap", "peak GB"]
 
 SEEDS = range(1, 11)  # of the rows for uniform and noisy markets
+FIRST_SIZES = 10, 350, 550  # of a first solve: a tiny market, and the two ends of the paper's set 1
 HARD_SEEDS = range(1, 6)
 TIME_LIMIT = 10  # seconds for one hard market
 FAMILY_LIMIT = 25  # seconds of runs, after which a hard family gets no further seed
@@ -83,6 +88,7 @@ def everyday_groups(data: Path, scratch: Path) -> Iterator[Group]:
     noisy = [("noisy", row["args"], len(SEEDS)) for row in optima if row["family"] == "noisy"]
     yield partial(commands, data / "example.json", scratch)
     yield on_uniform
+    yield partial(evaluations, [350, 1500])
     yield partial(to_optimum, [("uniform", {"n": 5000}, 3), ("uniform", {"n": 20_000}, 2)], optima)
     yield partial(to_optimum, noisy + many, optima)
     for scale in 1, 10:
@@ -99,15 +105,18 @@ def commands(example: Path, scratch: Path) -> Iterator[Cells]:
         environment = dict(os.environ)
         if empty_cache:
             environment["NUMBA_CACHE_DIR"] = tempfile.mkdtemp(dir=scratch)
-        command = [sys.executable, "-m", *arguments]
+        command = [sys.executable, *arguments]
         return _seconds(partial(subprocess.run, command, env=environment, capture_output=True, check=True))
 
-    solving = ["robustsm", "solve", str(example)]
+    solving = ["-m", "robustsm", "solve", str(example)]
     rows = {
-        "first compilation of all methods": [run("robustsm_extras.workflow", "compile", empty_cache=True)],
+        "first compilation of all methods": [run("-m", "robustsm_extras.workflow", "compile", empty_cache=True)],
         "`robustsm solve` on the example, nothing compiled": [run(*solving, empty_cache=True) for _ in range(5)],
         "`robustsm solve` on the example": [run(*solving) for _ in range(5)],
     }
+    for n in FIRST_SIZES:
+        first_solve = f"import robustsm as rsm; rsm.solve(rsm.Instance(*rsm.generate.uniform({n}, 1)))"
+        rows[f"n = {n}: `solve`, nothing compiled"] = [run("-c", first_solve, empty_cache=True) for _ in range(5)]
     for name, times in rows.items():
         yield [name, str(len(times)), *_median_and_worst(times), ""]  # the memory was another process's
 
@@ -143,6 +152,29 @@ def _uniform_tasks(left: Array, right: Array, small_n: int, seed: int = 1) -> di
         **{f"{size}: `tradeoff`, {name}": partial(tradeoff, market, name) for name in OBJECTIVES},
         f"{size}: `without` and `rematch`": lambda: rematch(market.without(left=[0]), robust),
     }
+
+
+def evaluations(sizes: list[int]) -> Iterator[Cells]:
+    """What a method of one's own pays for a b, as a multiple of one call of Section 3's kernel."""
+    for n in sizes:
+        on_sets, on_arrays = zip(*(_evaluation_ratios(n, seed) for seed in SEEDS))
+        yield _row(f"n = {n}: `evaluate` of a set ÷ its kernel", list(on_sets), unit="×")
+        yield _row(f"n = {n}: `evaluate` of an array ÷ its kernel", list(on_arrays), unit="×")
+
+
+def _evaluation_ratios(n: int, seed: int) -> tuple[float, float]:
+    """On a set, and on an array. The search has a time limit, as in an experiment."""
+    search = Search(time_limit=1200, clock="cpu")
+    search.poset = poset = rotation_poset(Instance(*generate.uniform(n, seed)))
+    rng = Random(seed)
+    sets = [search.random_start(rng) for _ in range(1000)]
+    arrays = [poset.indicator(S) for S in sets]
+
+    def seconds(function: Callable[[Any], int], subsets: list[Any]) -> float:
+        return min(timeit.repeat(lambda: list(map(function, subsets)), timer=cpu_time, number=1))
+
+    kernel = seconds(partial(verified_b, verifier(poset)), arrays)
+    return seconds(search.evaluate, sets) / kernel, seconds(search.evaluate, arrays) / kernel
 
 
 def to_optimum(families: list[tuple[str, dict[str, int], int]], optima: list[records.Row]) -> Iterator[Cells]:

@@ -9,6 +9,7 @@ import threading
 from contextlib import contextmanager
 from importlib import import_module
 from inspect import ismodule
+from itertools import count
 from pathlib import Path
 from types import SimpleNamespace
 from typing import get_origin
@@ -38,6 +39,12 @@ left, right = rsm.generate.uniform(100, 1)
 for market in rsm.Instance(left, right), rsm.Instance(left.tolist(), right.tolist()):
     result = rsm.solve(market, time_limit=2)
     print(result.b, result.optimal, result.report.b)
+"""
+THREE_HUNDRED_AND_FIFTY_COUPLES = """
+import robustsm as rsm
+from robustsm.runtime import jit
+jit.PATIENCE = 60
+print(rsm.solve(rsm.Instance(*rsm.generate.uniform(350, 1))).b)
 """
 DOUBLE = """
 from robustsm.runtime.jit import compiled_only, kernel
@@ -90,6 +97,13 @@ def test_nor_do_a_hundred_couples_from_python(tmp_path):
     assert compiled(tmp_path) == []
 
 
+def test_the_rotations_of_the_papers_markets_are_found_as_python_at_first(tmp_path):
+    """From 182 couples on, a position in the table of ranks would overflow two bytes, and so call for the compiler."""
+    done = python(tmp_path, "-c", THREE_HUNDRED_AND_FIFTY_COUPLES)
+    assert (done.stdout, done.stderr) == ("246\n", "")
+    assert not any(path.name.startswith("rotations") for path in compiled(tmp_path))
+
+
 def test_interpreted_kernels_give_the_answers_of_compiled_ones(root, tmp_path, capsys):
     jit.compiled_only()
     markets = [[str(root / "data/synthetic_hospitals" / name) for name in ("residents.csv", "hospitals.csv")]]
@@ -136,6 +150,13 @@ def test_a_long_run_as_python_makes_the_next_run_compile(new_install, monkeypatc
     first, second = jit.Kernel(double), jit.Kernel(double)
     assert [first(21), first(21)] == [42, 42] and not first.dispatcher.signatures
     assert second(21) == 42 and second.dispatcher.signatures
+
+
+def test_short_runs_as_python_add_up_until_a_later_run_compiles(new_install, monkeypatch):
+    monkeypatch.setattr(jit, "time", SimpleNamespace(thread_time=count(step=0.4 * jit.PATIENCE).__next__))
+    runs = [jit.Kernel(double) for _ in range(4)]
+    assert [run(21) for run in runs] == [42] * 4
+    assert [bool(run.dispatcher.signatures) for run in runs] == [False, False, False, True]
 
 
 def test_a_lean_kernel_that_needs_more_than_views_gets_arrays(new_install):

@@ -24,6 +24,11 @@ def test_a_family_without_seeds_has_a_limit_of_its_own(monkeypatch):
     assert cells[benchmark.HARD_HEADER.index("proven")] == "1 of 1"
 
 
+def test_the_rows_on_evaluations_fit_their_header(monkeypatch):
+    monkeypatch.setattr(benchmark, "SEEDS", [1])
+    assert [len(cells) for cells in benchmark.evaluations([30])] == [len(benchmark.EVERYDAY_HEADER)] * 2
+
+
 def test_a_wrong_optimum_is_an_error():
     families = [("cyclic_by_seed", {"n": 5}, 1)]
     known = {"family": "cyclic_by_seed", "args": {"n": 5, "seed": 1}, "rotations": 4}
