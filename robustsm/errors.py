@@ -36,7 +36,7 @@ class InputError(ValueError):
 
 
 class UnstableError(InputError):
-    """The matching has a blocking pair, which the message names."""
+    """The matching has a blocking pair, which the message names, with whom each of the two prefers."""
 
 
 class InfeasibleError(InputError):

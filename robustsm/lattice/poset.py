@@ -12,7 +12,7 @@ from ..arrays import Indices, Mask
 from ..display import Shown, Table, count
 from ..errors import InputError, TooLargeError, whole
 from ..market.instance import Instance, Pair
-from ..market.matching import Matching, as_matching, check_stable, named, stabilised
+from ..market.matching import Matching, as_matching, check_market, check_stable, named, stabilised
 from ..market.side import pair_keys
 from .order import HEAD, TAIL, Order, transitive_reduction
 from .rotations import NONE, find_rotations
@@ -255,9 +255,10 @@ def rotation_poset(market: Instance | Poset) -> Poset:
 
 def market_of(market: Instance | Poset) -> Instance:
     """The market itself, for work that needs no poset."""
-    if not isinstance(market, Instance | Poset):
-        raise InputError(f"expected an Instance, not a {type(market).__name__}: use Instance(left, right)")
-    return market.market if isinstance(market, Poset) else market
+    if isinstance(market, Poset):
+        return market.market
+    check_market(market)
+    return market
 
 
 def drawn_for(market: Instance | Poset, matching: Iterable[Pair]) -> tuple[Poset, Matching]:
@@ -337,5 +338,12 @@ def lattice_graph(market: Instance | Poset, limit: int = 10_000) -> "nx.DiGraph"
 
 
 def _as_json(attributes: Mapping[str, object]) -> dict[str, str]:
-    """GraphML holds no lists. A name of a kind that JSON lacks, such as a date, is written as its text."""
-    return {key: json.dumps(value, ensure_ascii=False, default=str) for key, value in attributes.items()}
+    """GraphML holds no lists."""
+    return {key: json.dumps(value, ensure_ascii=False, default=_plain) for key, value in attributes.items()}
+
+
+def _plain(name: object) -> object:
+    """A name of a kind that JSON lacks. NumPy's numbers stay numbers, and anything else, such as a date, is text."""
+    if isinstance(name, np.generic) and name.dtype.kind in "biuf":
+        return float(name) if isinstance(name, np.floating) else name.item()
+    return str(name)

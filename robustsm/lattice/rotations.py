@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Array, Indices
 from ..errors import one_of
 from ..market.instance import Instance
-from ..market.matching import Matching
+from ..market.matching import Matching, check_market
 from ..market.ranks import Proposals
 from ..runtime.jit import kernel, lean_kernel, linear_kernel
 
@@ -48,6 +48,7 @@ def deferred_acceptance(market: Instance, side: Literal["left", "right"] = "left
     >>> deferred_acceptance(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]]), "right").pairs
     [(0, 1), (1, 0)]
     """
+    check_market(market)
     one_of("side", side, ["left", "right"])
     pairs, *_ = _propose(market.proposals(side))
     if side == "left":

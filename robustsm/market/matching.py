@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array, Indices
 from ..display import Shown, Table, count, first_few
-from ..errors import InputError, UnstableError, also_called
+from ..errors import InputError, UnstableError, also_called, one_of
 from .instance import Instance, Pair
 from .ranks import UNRANKED, ranks_given
 from .side import Name, Side, pair_keys
@@ -32,6 +32,8 @@ class Matching(Shown):
     >>> matching = rsm.deferred_acceptance(Instance({"a": ["x"], "b": ["x"]}, {"x": ["b", "a"]}))
     >>> matching.pairs, matching.unmatched
     ([('b', 'x')], (['a'], []))
+    >>> matching.partner("b"), matching.partner("a"), matching.partners("x", "right")
+    ('x', None, ['b'])
     """
 
     def __init__(self, market: Instance, left: Indices, right: Indices) -> None:
@@ -44,6 +46,28 @@ class Matching(Shown):
     def pairs(self) -> list[Pair]:
         """[(left name, right name), ...] in the order of the left side."""
         return named(self.market, self.left, self.right)
+
+    def partners(self, who: Name, side: Literal["left", "right"] = "left") -> list[Name]:
+        """All partners of one member. The `side` is that member's, since both sides may use the same names."""
+        one_of("side", side, ["left", "right"])
+        own, other, members, partners = self._seen_from(side)
+        if own.get(who) is None and other.get(who) is not None:
+            opposite = "right" if side == "left" else "left"
+            raise InputError(f"{who!r} is on the {other.title} side: give side={opposite!r}")
+        return [other.names[j] for j in partners[members == own.find(who)].tolist()]
+
+    def partner(self, who: Name, side: Literal["left", "right"] = "left") -> Name | None:
+        """The partner of one member of this side, or None. For a member who has several, use `partners`."""
+        partners = self.partners(who, side)
+        if len(partners) > 1:
+            raise InputError(f"{who!r} has {count(len(partners), 'partner')}: `partners` lists them")
+        return partners[0] if partners else None
+
+    def _seen_from(self, side: str) -> tuple[Side, Side, Indices, Indices]:
+        """This side and the other, and their halves of the pairs."""
+        if side == "left":
+            return self.market.left, self.market.right, self.left, self.right
+        return self.market.right, self.market.left, self.right, self.left
 
     @property
     def vacancies(self) -> tuple[dict[Name, int], dict[Name, int]]:
@@ -125,8 +149,15 @@ def as_pairs(pairs: Any) -> list[Pair]:
     return [(m, w) for m, w in rows]
 
 
+def check_market(market: object) -> None:
+    """Refuse what is no `Instance`, such as the men's lists with the women's as the next argument."""
+    if not isinstance(market, Instance):
+        raise InputError(f"expected an Instance, not a {type(market).__name__}: use Instance(left, right)")
+
+
 def as_matching(market: Instance, pairs: Iterable[Pair]) -> Matching:
     """Pairs of names as a `Matching`. Unknown names, repeated pairs and exceeded capacities are refused."""
+    check_market(market)
     if isinstance(pairs, Matching) and pairs.market is market:
         return pairs
     numbers = [(market.left.find(m), market.right.find(w)) for m, w in as_pairs(pairs)]
@@ -273,8 +304,23 @@ def _wanted(side: Side, matched: Indices, ranks: Array, ties: bool) -> Array:
 
 def check_stable(market: Instance, matching: Matching, ties: bool) -> None:
     """Refuse a matching that has a blocking pair, and name one."""
-    for pair in blocking_pairs(market, matching, ties):
-        raise UnstableError(f"the matching is not stable: {pair} is a blocking pair")
+    for m, w in blocking_pairs(market, matching, ties):
+        reasons = f"{_preference(matching, 'left', m, w)}, and {_preference(matching, 'right', w, m)}"
+        draw = " in this draw of the ties" if market.tied and not ties else ""
+        raise UnstableError(f"the matching is not stable{draw}: {(m, w)} is a blocking pair, since {reasons}")
+
+
+def _preference(matching: Matching, side: str, who: Name, wanted: Name) -> str:
+    """Why one member of a blocking pair would take the other."""
+    own, other, members, partners = matching._seen_from(side)
+    member = own.find(who)
+    held = members == member
+    if held.sum() < own.capacity[member]:
+        instead = "an empty seat" if own.capacity[member] > 1 else "having no partner"
+    else:
+        worst = ranks_given(own, other, members[held], partners[held]).argmax()
+        instead = repr(other.names[partners[held][worst]])
+    return f"{who!r} ({own.title}) prefers {wanted!r} to {instead}"
 
 
 def stabilised(market: Instance, matching: Iterable[Pair]) -> Matching:

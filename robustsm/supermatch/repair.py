@@ -11,12 +11,12 @@ import numpy as np
 from .. import moved
 from ..arrays import Array, Indices, Mask
 from ..display import Shown, Table, cell, count, first_few
-from ..errors import whole
+from ..errors import InputError, whole
 from ..lattice.order import Order
 from ..lattice.poset import Poset, Subset, drawn_for, market_of, optional, rotation_poset, subset
 from ..lattice.rotations import NONE
 from ..market.instance import Instance, Pair
-from ..market.matching import Matching, Move, exchanging
+from ..market.matching import Matching, Move, as_pairs, exchanging
 from ..market.side import pair_keys
 from ..runtime.clock import Clock, Progress, stopped_lines
 from .breakups import Breakups, BrokenSet
@@ -257,7 +257,7 @@ class Report(Shown):
     worst : Breakup or None
         A set of a pairs whose repair moves b other pairs. It is None if fewer than a pairs can break.
     repairs : list of Repair
-        The repair of each non-fixed pair on its own, whatever a is.
+        The repair of each non-fixed pair on its own, whatever a is. `repair` looks up that of one pair.
     fixed : list of pairs
         The pairs that are in every stable matching. They cannot be repaired, and b does not count them.
     notices : list of str
@@ -298,6 +298,20 @@ class Report(Shown):
     @cached_property
     def repairs(self) -> list[Repair]:
         return self._repairs_of(*self._distances)
+
+    def repair(self, pair: Pair) -> Repair:
+        """The repair of one pair of the matching, which is given as (left name, right name)."""
+        ((m, w),) = as_pairs([pair])
+        poset = self.poset
+        is_it = (poset.left == poset.market.left.find(m)) & (poset.right == poset.market.right.find(w))
+        if (is_it & poset.fixed).any():
+            raise InputError(f"{(m, w)} is fixed: it is in every stable matching, and so has no repair")
+        pairs, d_up, d_down = self._distances
+        row = is_it[pairs]
+        if not row.any():
+            partners = first_few(self.matching.partners(m) or ["nobody"])
+            raise InputError(f"{(m, w)} is not a pair of the matching, in which {m!r} is with {partners}")
+        return self._repairs_of(pairs[row], d_up[row], d_down[row])[0]
 
     @cached_property
     def _distances(self) -> tuple[Indices, Array, Array]:

@@ -2,6 +2,7 @@ import json
 from itertools import islice
 
 import networkx as nx
+import numpy as np
 import oracle
 import pytest
 from hypothesis import given
@@ -137,3 +138,11 @@ def test_the_lattice_graph_has_a_limit():
     assert len(rsm.lattice_graph(swaps(3), limit=8)) == 8
     with pytest.raises(rsm.TooLargeError, match="more than 7 stable matchings"):
         rsm.lattice_graph(swaps(3), limit=7)
+
+
+@pytest.mark.parametrize("kind", [np.int64, np.uint8, np.float32])
+def test_numpys_numbers_stay_numbers_in_a_graphs_text(kind):
+    one, two = kind(1), kind(2)
+    market = rsm.Instance({one: ["x", "y"], two: ["y", "x"]}, {"x": [two, one], "y": [one, two]})
+    assert json.loads(rsm.lattice_graph(market).nodes[0]["pairs"]) == [[1, "x"], [2, "y"]]
+    assert json.loads(rsm.rotation_poset(market).to_networkx(text=True).nodes[0]["produces"]) == [[1, "y"], [2, "x"]]

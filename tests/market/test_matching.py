@@ -63,3 +63,47 @@ def test_who_is_left_over_is_named():
         "Unmatched on the right side: 1 (x).",
         "Empty seats on the right side: 2 (at x).",
     ]
+
+
+@given(cases)
+def test_each_members_partners_can_be_looked_up(case):
+    matching = rsm.deferred_acceptance(case.market)
+    for side, pairs in ("left", matching.pairs), ("right", [(w, m) for m, w in matching]):
+        for who in getattr(case.market, side).names:
+            partners = [other for member, other in pairs if member == who]
+            assert matching.partners(who, side) == partners
+            assert len(partners) > 1 or [matching.partner(who, side)] == (partners or [None])
+
+
+HOSPITALS = [{"a": ["h"], "b": ["h"], "c": ["h", "k"]}, {"h": ["c", "b", "a"], "k": ["c"]}, None, {"h": 2}]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["h"], "give side='right'"), (["h", "right"], "2 partners: `partners`"), (["z"], "not on the left side")],
+)
+def test_a_look_up_that_has_no_answer_says_why(arguments, message):
+    with pytest.raises(rsm.InputError, match=message):
+        rsm.deferred_acceptance(rsm.Instance(*HOSPITALS)).partner(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("matching", "reasons"),
+    [
+        ({"a": "h", "b": "h", "c": "k"}, "'c' (left) prefers 'h' to 'k', and 'h' (right) prefers 'c' to 'a'"),
+        ({"c": "h"}, "'a' (left) prefers 'h' to having no partner, and 'h' (right) prefers 'a' to an empty seat"),
+    ],
+)
+def test_an_unstable_matching_is_refused_with_whom_each_of_the_two_prefers(matching, reasons):
+    with pytest.raises(rsm.UnstableError) as refusal:
+        rsm.verify(rsm.Instance(*HOSPITALS), matching)
+    assert str(refusal.value).endswith(f"is a blocking pair, since {reasons}")
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["solve", "verify", "deferred_acceptance", "blocking_pairs", "lattice_graph", "stress", "rematch"],
+)
+def test_two_sides_in_place_of_a_market_are_told_to_make_an_instance(name):
+    with pytest.raises(rsm.InputError, match=r"use Instance\(left, right\)"):
+        getattr(rsm, name)({"a": ["x"]}, {"x": ["a"]})

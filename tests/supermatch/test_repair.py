@@ -119,3 +119,24 @@ def test_with_ties_any_weakly_stable_matching_is_verified():
     for man in 0, 1:
         report = rsm.verify(market, [(man, 0)])
         assert report.fixed == [(man, 0)] and "this draw" in report.notices[-1] and "stress" in repr(report)
+
+
+@given(cases)
+def test_one_pairs_repair_can_be_looked_up(case):
+    report = rsm.verify(case.market, rsm.deferred_acceptance(case.market))
+    for listed in report.repairs:
+        found = report.repair(listed.pair)
+        assert (found.pair, found.d_up, found.d_down, found.moves) == (
+            listed.pair,
+            listed.d_up,
+            listed.d_down,
+            listed.moves,
+        )
+    for pair in report.fixed:
+        with pytest.raises(rsm.InputError, match="is fixed"):
+            report.repair(pair)
+
+
+def test_a_pair_outside_the_matching_has_no_repair(example):
+    with pytest.raises(rsm.InputError, match=r"\(0, 2\) is not a pair of the matching, in which 0 is with 5"):
+        rsm.verify(example, rsm.deferred_acceptance(example)).repair((0, 2))
