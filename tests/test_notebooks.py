@@ -97,6 +97,25 @@ def test_the_worked_example_draws_the_pair_that_is_asked_for():
     assert run_with("02_worked_example", matching="M6", pair="6,6")["broken"] == (6, 6)
 
 
+@pytest.mark.parametrize("key", [int, str])  # papermill turns a dict's keys into text
+def test_the_worked_example_takes_a_matching_as_a_dict(key):
+    partners = [2, 5, 6, 3, 1, 4, 0]
+    run = run_with("02_worked_example", matching={key(m): w for m, w in enumerate(partners)})
+    assert [*run["M"][run["S"]].values()] == partners and run["matching"] == run["name"][run["S"]]
+
+
+def test_the_worked_example_refuses_an_unstable_matching_with_a_blocking_pair():
+    with pytest.raises(rsm.UnstableError, match=r"is a blocking pair, since \d \(left\) prefers \d to \d, and"):
+        run_with("02_worked_example", matching={m: m for m in range(7)})
+
+
+def test_the_worked_example_says_which_remarks_are_about_the_papers_market():
+    cells = nbformat.read(NOTEBOOKS / "02_worked_example.ipynb", as_version=4).cells
+    paragraphs = [part for cell in cells if cell.cell_type == "markdown" for part in cell.source.split("\n\n")]
+    remarks = [" ".join(part.lower().split()) for part in paragraphs if re.search(r"[Mρ][2-9]|\(\d, \d\)", part)]
+    assert remarks and [remark for remark in remarks if "in the paper's example" not in remark] == []
+
+
 def named(lists, names, others):
     return {name: [others[k] for k in ranking] for name, ranking in zip(names, lists)}
 
