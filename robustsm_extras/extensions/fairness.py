@@ -15,7 +15,7 @@ from robustsm.arrays import Array, Indices, Mask
 from robustsm.display import Shown, Table
 from robustsm.errors import InfeasibleError, one_of, whole
 from robustsm.lattice.closure import gains, heaviest
-from robustsm.lattice.poset import Poset, rotation_poset
+from robustsm.lattice.poset import Poset, market_of, rotation_poset
 from robustsm.lattice.rotations import NONE
 from robustsm.market.instance import Instance, Pair
 from robustsm.market.matching import Matching
@@ -225,6 +225,7 @@ def fairest(
     >>> fairest(Instance([[0, 1], [1, 0]], [[1, 0], [0, 1]])).cost
     6
     """
+    market_of(market)  # first, since fairest(men, women) has no wrong objective but lacks an Instance
     one_of("objective", objective, OBJECTIVES)
     limit = ANY_B if max_b is None else whole("max_b", max_b)
     clock = Clock(time_limit, progress)
@@ -272,6 +273,7 @@ def tradeoff(
     >>> [point.b for point in tradeoff(Instance(*uniform(100, seed=1)))][0]
     48
     """
+    market_of(market)
     one_of("objective", objective, OBJECTIVES)
     clock = Clock(time_limit, progress)
     front = _Front(rotation_poset(market), objective, clock)

@@ -102,7 +102,17 @@ def test_an_unstable_matching_is_refused_with_whom_each_of_the_two_prefers(match
 
 @pytest.mark.parametrize(
     "name",
-    ["solve", "verify", "deferred_acceptance", "blocking_pairs", "lattice_graph", "stress", "rematch"],
+    [
+        "solve",
+        "verify",
+        "deferred_acceptance",
+        "blocking_pairs",
+        "lattice_graph",
+        "stress",
+        "rematch",
+        "fairest",
+        "tradeoff",
+    ],
 )
 def test_two_sides_in_place_of_a_market_are_told_to_make_an_instance(name):
     with pytest.raises(rsm.InputError, match=r"use Instance\(left, right\)"):
