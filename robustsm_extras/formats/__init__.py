@@ -77,9 +77,9 @@ def read(
     zero : {"unacceptable", "acceptable"}, optional
         Per side. What a score or rank of 0 or less means. By default a score of 0 is unacceptable, and any other
         such value is asked about.
-    rows : {"left", "right", "own"}, optional
+    rows : {"left", "right", "own", "other"}, optional
         Which side is in the rows of every matrix, or in the first column of pairs. "own" is the side that gives the
-        values.
+        values, and "other" is the side that gets them.
     unranked : {"unacceptable", "last"}, optional
         Per side. Whoever is not on a list is unacceptable, by default, or tied for its last place.
     repeated : {"first", "last"}, optional

@@ -22,7 +22,7 @@ def resolve(left: RawSide, right: RawSide, dropped: Withdrawn, notices: list[str
     flags = [_flag("right", each) for each in not_on_right] + [_flag("left", each) for each in not_on_left]
     refuse_unknown(
         not_on_right + not_on_left,
-        f"If somebody takes no part, delete their name, or solve with {' '.join(flags[:MOST_UNKNOWN])}",
+        f"If somebody takes no part, solve with {' '.join(flags[:MOST_UNKNOWN])} or delete their name.",
     )
     _keep_if_named(left, right, absent_left)
     _keep_if_named(right, left, absent_right)

@@ -19,6 +19,7 @@ from .priority import NAMES_ON_LISTS
 from .raw_side import RawSide
 
 TEMPLATE = "For a workbook that is sure to be read, run `robustsm template market.xlsx` and fill it in."
+_SPARE_SHEETS = "The sheets cannot be read together as one market."
 MAX_TRIALS = 24
 _MAX_QUESTIONS = 4  # in a row
 _MAX_ENDINGS = 2  # an answer that can be continued in more ways is given without them
@@ -43,12 +44,18 @@ def read_or_advise(attempt: Attempt, options: Options) -> list[RawSide]:
         for label, misfit in options.misfits.items():
             if str(error).startswith(label):  # the error, and any advice, would be about a table that is not there
                 raise InputError(misfit) from None
-        if not isinstance(error, Question):
+        fewer_sheets = _Trials(attempt, options).advice(options.spare_sheets)
+        if not isinstance(error, Question) and not fewer_sheets:
             raise
-        lines = trials.advice(error.answers) or trials.dead_end()
-        raise InputError("\n".join([_sentence(str(error)), *lines]), error.who) from None
+        lines = trials.advice(error.answers if isinstance(error, Question) else [])
+        if fewer_sheets:  # the error may be about a sound sheet, which a draft has pushed out of its place
+            lines = [_SPARE_SHEETS, *fewer_sheets, f"If all are needed, mend this: {_sentence(str(error))}", *lines]
+        else:
+            lines = [_sentence(str(error)), *(lines or trials.dead_end())]
+        raise InputError("\n".join(lines), error.who) from None
     for side in sides:
         own_layout, rivals = side.rivals[:1], side.rivals[1:]
+        trials.rivals = rivals
         rival_lines = trials.advice(rivals)
         if rival_lines:
             lines = trials.advice(own_layout) + rival_lines
@@ -62,6 +69,7 @@ class _Trials:
         self.attempt = attempt
         self.options = options
         self.remaining = MAX_TRIALS
+        self.rivals: list[Answer] = []  # the layouts that fit a table as well as the one that was read
         self.faults: list[str] = []  # why trials failed
         self.open_ended = False  # whether some trial ended without a fault to mend, or was not made
 
@@ -100,6 +108,7 @@ class _Trials:
             self.open_ended = True
             return []
         own_layout, rivals = sides[0].rivals[:1], sides[0].rivals[1:]
+        self.rivals = self.rivals + rivals
         rival_ways = self._continued(answers, options, rivals)
         if rival_ways:
             return self._continued(answers, options, own_layout) + rival_ways
@@ -124,7 +133,7 @@ class _Trials:
             return ways
         for answer in further:
             trial = options.trial(answer)
-            if len(ways) <= _MAX_ENDINGS and not _goes_back(answers, answer, options, trial):
+            if len(ways) <= _MAX_ENDINGS and not _goes_back(answers, answer, options, trial, self.rivals):
                 ways += self._ways((*answers, answer), trial)
         return ways
 
@@ -167,12 +176,19 @@ def _are_places(places: RawSide, people: RawSide) -> bool:
     return len(places.lists) > 1 and are_shared
 
 
-def _goes_back(earlier: tuple[Answer, ...], answer: Answer, options: Options, trial: Options) -> bool:
-    """Whether an answer undoes an earlier one, or would make a layout that is on trial fit by dropping rows."""
+def _goes_back(
+    earlier: tuple[Answer, ...], answer: Answer, options: Options, trial: Options, rivals: list[Answer]
+) -> bool:
+    """Whether an answer undoes an earlier one, or would make a layout that is on trial fit by dropping rows.
+
+    One of the `rivals` may drop rows, since the table vouches for it as it stands.
+    """
     if answer.name == "format":
         named = [side for side in (LEFT, RIGHT) if options.format(side)]
         return trial["format"] == options["format"] or any(trial.format(side) != options.format(side) for side in named)
-    if answer.name == "repeated" and options.layout_on_trial:
+    if answer.value == "lottery" and earlier[0].name == "sheets":  # it would stand in for a sheet that was left out
+        return True
+    if answer.name == "repeated" and options.layout_on_trial and earlier[-1] not in rivals:
         return True
     return any((other.name, other.side) == (answer.name, answer.side) for other in earlier)
 

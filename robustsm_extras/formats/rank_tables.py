@@ -25,6 +25,7 @@ from .tables.values import numbers
 
 LAYOUT = "ranks without names"
 _DOCUMENTS = ("JSON", "YAML")
+_TURNED = {"left": [RIGHT], "right": [LEFT], "other": [LEFT, RIGHT]}  # by `rows`, the tables with a person per column
 Rows = list[list[str]]
 
 
@@ -40,8 +41,7 @@ def sides(parts: list[Part], options: Options) -> list[RawSide] | None:
     ranks = [_ranks(table, options) for table in tables]
     if options["zero"] or not _count_from_zero(ranks):
         ranks = [_without_zeros(ranks[which], tables[which], which, options) for which in (LEFT, RIGHT)]
-    if options["rows"] in ("left", "right"):
-        turned = RIGHT if options["rows"] == "left" else LEFT
+    for turned in _TURNED.get(options["rows"], []):
         ranks[turned] = ranks[turned].T
         tables[turned] = _of_columns(tables[turned], len(ranks[turned]))
     _fill(tables, ranks)

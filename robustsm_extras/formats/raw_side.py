@@ -82,7 +82,7 @@ class RawSide:
     # What its owner should be told.
     reading: str = ""  # how a table was read; completes "read as ..."
     summary: str = ""  # for a lone table: that, who the people are, and what they choose from
-    correcting_option: str = ""  # the option that changes `reading`, if that was a guess
+    correcting_options: list[str] = field(default_factory=list)  # those that change `reading`, if that was a guess
     rivals: list[Answer] = field(default_factory=list)  # if the layout is in doubt: this one, then the others
     unread: list[str | int] = field(default_factory=list)  # spare columns that no notice has spoken of yet
     remedy: str = ""  # for pairs that only one side ranks

@@ -3,6 +3,7 @@
 import gc
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import chain, combinations, islice
 from numbers import Real
 from typing import Any
 
@@ -18,12 +19,12 @@ from .cells import titles
 from .cells.frames import in_order_of_labels, is_pandas, refuse_polars
 from .cells.grid import Grid
 from .cells.names import Names, flat
-from .cells.options import Options
+from .cells.options import VALUES, Answer, Options
 from .cells.source import ASSUMED, file_name, option, some
 from .documents import without_ids
 from .plans import read_with
 from .raw_side import RawSide
-from .tables import layouts
+from .tables import layouts, two_rows
 from .tables.header import TOP, OtherFile
 from .tables.layouts import Part, both
 
@@ -93,7 +94,7 @@ def _parts(sources: Sequence[Any], options: Options) -> list[Part]:
         # Once both sides are there, `format` has done its work: the rest are capacities.
         format = options.format(len(parts) if len(parts) < 2 else None)
         parts += detect.parts(source, format, len(sources) == 1, options, f"DataFrame {k + 1}")
-    return parts
+    return [two_rows.joined(part, options) if isinstance(part, Grid) else part for part in parts]
 
 
 def sides(parts: list[Part], options: Options, dropped: absent.Withdrawn = ((), ())) -> list[RawSide]:
@@ -103,6 +104,7 @@ def sides(parts: list[Part], options: Options, dropped: absent.Withdrawn = ((), 
     _check_titles([*parts, left_seats, right_seats], options)
     if not parts:
         raise InputError(f"no sheet with cells is among {option('sheets')}")
+    options.spare_sheets = _fewer_sheets(parts, options)
     other_problems.refuse_table_of_supervisors([part for part in parts if isinstance(part, Grid)])
     roster = _roster(parts, options)
     parts, tables_of_seats = _divide([part for part in parts if part is not roster], options)
@@ -136,6 +138,22 @@ def _check_titles(parts: list[Any], options: Options) -> None:
     options.check_titles(parts[0].label if isinstance(parts[0], Grid | RawSide) else "the workbook")
 
 
+def _fewer_sheets(parts: list[Part], options: Options) -> list[Answer]:
+    """The ways to leave out sheets of a workbook and still have enough tables, since one may be a draft."""
+    sheets = [part for part in parts if isinstance(part, Grid) and part.has_siblings]
+    spare = len(parts) - (1 if options["priority"] else 2)
+    if options["sheets"] or spare < 1:
+        return []
+    names = list(dict.fromkeys(sheet.sheet for sheet in sheets))
+    of_seats = [sheet.sheet for sheet in sheets if capacities.likelihood(sheet) >= Likelihood.BY_TITLE]
+    suspects = [name for name in reversed(names) if [name] != of_seats]  # the only capacities are no draft
+    ways = chain.from_iterable(combinations(suspects, n) for n in range(1, spare + 1))
+    return [
+        Answer(f"{some(out)} can be left out", "sheets", ",".join(name for name in names if name not in out))
+        for out in islice(ways, advice.MAX_TRIALS)
+    ]
+
+
 def _roster(parts: list[Part], options: Options) -> Grid | None:
     """A table that has the column of `priority` and no preferences, beside one with the same people."""
     grid = priority.table_with_column(parts, options)
@@ -151,7 +169,7 @@ def _divide(parts: list[Part], options: Options) -> tuple[list[Part], list[Part]
     """The one or two parts that are sides, and those that are capacities."""
     likely = [capacities.likelihood(part) for part in parts] if len(parts) > 1 else [Likelihood.UNKNOWN]
     rest_are_capacities = all(likelihood > Likelihood.UNKNOWN for likelihood in likely[1:])
-    may_hold_both = not options["priority"] and options.format(LEFT) in ("", "choices", "spaced")
+    may_hold_both = not options["priority"] and options.format(LEFT) in ("", "choices", "spaced", "matrix", *VALUES)
     if isinstance(parts[0], Grid) and rest_are_capacities and may_hold_both:
         halves = both.halves(parts[0], options)
         if len(halves) == 2:
@@ -234,8 +252,8 @@ def _tell_of_reading(left: RawSide, right: RawSide, parts: list[Part], options: 
     one_table = all(isinstance(part, Grid) for part in parts) and left.label == right.label
     if not one_table and options["priority"] is None:
         for side in left, right:
-            if side.correcting_option:
-                hint = f"To change that, set {option(side.correcting_option)}."
+            if side.correcting_options:
+                hint = f"To change that, set {' or '.join(map(option, side.correcting_options))}."
                 options.notices.append(f"{side.label}: read as {side.reading}. {hint}")
         return
     side, other = (left, right) if any(left.lists.values()) else (right, left)

@@ -27,8 +27,9 @@ class Grid:
 
     label: str  # the file, and the sheet if there is one, as messages name them
     rows: list[list[str]]
-    numbers: list[int]  # of each row, as a spreadsheet or an editor shows them
+    numbers: list[int]  # of each row, as a spreadsheet shows them
     sheet: str = ""
+    has_siblings: bool = False  # whether its workbook has other sheets
     unit: str = "row"
     typed: bool = False  # numbers were stored as such, so a point is a decimal point
     integers: dict[str, int] = field(default_factory=dict)  # the cells that a DataFrame held as integers
@@ -90,6 +91,8 @@ def from_workbook(data: bytes, label: str, options: Options) -> list[Grid]:
     for name, cells in worksheets(data, label, options):
         empty = Grid(f"{label}, sheet {name!r}", [], [], name, typed=True)
         grids.append(empty.filled((i, _dense(cells[i])) for i in sorted(cells)))
+    for grid in grids:
+        grid.has_siblings = len(grids) > 1
     if options["sheets"]:
         return grids
     if not any(grid.rows for grid in grids):
@@ -139,7 +142,7 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _records(lines: list[str], delimiter: str, label: str) -> Iterator[tuple[int, list[str]]]:
-    """Each row's cells, with the number of the line on which it starts."""
+    """Each row's cells, with its number in a spreadsheet, where a line break inside a cell starts no row."""
     padding = delimiter * 8  # spreadsheets pad every row to the longest list
     trimmed = ((line.rstrip(delimiter) if line.endswith(padding) else line) + "\n" for line in lines)
     reader = csv.reader(chain(trimmed, [_END]), delimiter=delimiter, skipinitialspace=True)
@@ -150,6 +153,6 @@ def _records(lines: list[str], delimiter: str, label: str) -> Iterator[tuple[int
                 yield number, row
             elif row != [_END]:
                 raise InputError(f"{label}, row {number}: a quotation mark is never closed")
-            number = reader.line_num + 1
+            number += 1
     except csv.Error as error:
         raise InputError(f"{label}, row {number}: {error}") from None

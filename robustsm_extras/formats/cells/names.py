@@ -209,6 +209,11 @@ class Names:
         ]
         return max(found, key=lambda cut: len(cut[1]), default=None)
 
+    def in_title(self, title: str) -> Name | None:
+        """The member whom a title names, alone or as in "Rank them [North]"."""
+        cut = self.within(title.removesuffix("]"))
+        return self.get(cut[1] if cut else title)
+
     def split(self, text: str) -> list[Any]:
         """A list on one line. Brackets or "=" make a tie; a known name may hold any mark.
 

@@ -12,7 +12,7 @@ VALUES = ("scores", "ranks")
 VALUED_LAYOUTS = ("matrix", "pairs")  # `format` may add what their values are, as in "pairs:ranks"
 TABLE_FORMATS = ("choices", "columns", "spaced", *VALUED_LAYOUTS, *VALUES)
 FORMATS = ("json", "yaml", *TABLE_FORMATS, "text", "sm", "hr", "lists")
-ROWS = ("own", "left", "right")
+ROWS = ("own", "left", "right", "other")
 ZERO = ("acceptable", "unacceptable")
 WORDS = {
     "format": FORMATS,
@@ -58,7 +58,9 @@ class Options:
         self.layout_on_trial = False  # whether the layout in `format` is the reader's advice, not the caller's word
         self.files: dict[str, bytes] = {}  # kept for trials, since a pipe can be read only once
         self.misfits: dict[str, str] = {}  # for each text that seems no table, what to say if it is refused
+        self.spare_sheets: list[Answer] = []  # ways to leave sheets out, if there are more than a market needs
         self.present: dict[str, list[str]] = {"sheets": [], "columns": []}  # what the options may name
+        self._with_commas: set[str] = set()  # the titles among them that an option names, and that hold a comma
         self._check_values()
 
     def __getitem__(self, name: str) -> Any:
@@ -69,10 +71,21 @@ class Options:
         value = self[name]
         if name in PER_SIDE and isinstance(value, int):
             value = str(value)
-        items = value.split(",") if isinstance(value, str) else value or []
+        items = self._split(value) if isinstance(value, str) else value or []
         if not isinstance(items, list | tuple):
             raise InputError(f"{name}: expected a title or a list of titles, not {value!r}")
         return ["" if item is None else clean(str(item)) for item in items]
+
+    def _split(self, text: str) -> list[str]:
+        """The items between commas. A comma in the title of a column parts nothing."""
+        items: list[str] = []
+        parts = text.split(",")
+        while parts:
+            runs = (n for n in range(len(parts), 1, -1) if ",".join(parts[:n]).strip().casefold() in self._with_commas)
+            length = next(runs, 1) if self._with_commas else 1
+            items.append(",".join(parts[:length]))
+            del parts[:length]
+        return items
 
     def of(self, name: str, side: int | None) -> str:
         """The value for a side, or "". A single value holds for both; a table of capacities is of neither."""
@@ -116,6 +129,9 @@ class Options:
         for name in filter(self.__getitem__, ("sheets", *COLUMNS)):
             present = self.present["sheets" if name == "sheets" else "columns"]
             known = {"", "none", *(title.strip().casefold() for title in present)}
+            value = str(self[name]).casefold()
+            whole_titles = (title for title in known if "," in title and title in value)
+            self._with_commas |= {title for title in whole_titles if not known.issuperset(map(clean, title.split(",")))}
             for item in self.items(name):
                 joins = name == "name_column" and item.casefold() not in known
                 for title in joined_titles(item) if joins else [item]:

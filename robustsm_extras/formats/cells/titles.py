@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ _COUNTS = (
     "primera segunda tercera cuarta quinta", "primeira segunda terceira quarta", "prima seconda terza quarta",
 )  # fmt: skip
 _PLACES = {word: i for text in _COUNTS for i, word in enumerate(text.split(), 1)}
+_ORDINAL_WORDS = frozenset(_PLACES) - _vocabulary(_COUNTS[1])  # without "one", "two"
 _NAME = _vocabulary("name names id ids code person agent member identifier username nom nombre nome naam имя 姓名 氏名")
 _FILLER = _vocabulary("your full the of number no nr")
 _CHOICE = _vocabulary("choice choices preference preferences pref prefs pick wish")
@@ -43,6 +45,27 @@ SCORES = _vocabulary(
 COSTS = _vocabulary("distance distances km minutes cost costs penalty regret")
 SUMMARY = _vocabulary("""total totals sum average avg mean median summe gesamt durchschnitt mittelwert somme moyenne
 suma promedio totale totaal gemiddelde итого среднее 合计 总计 合計 平均""")
+_RANKING = _CHOICE | ORDER | _vocabulary("""option priority wahl wunsch priorität choix voeu vœu opción preferencia
+opção escolha scelta preferenza keuze voorkeur выбор 志愿 希望""")  # fmt: skip
+BACKUP = _vocabulary("backup reserve fallback alternative alternate")
+LATER = BACKUP | _vocabulary("other extra final last least low lowest worst bottom")
+PRESENT = _vocabulary("current currently previous former past assigned")  # where somebody is, not where they want to be
+_AMOUNTS = SCORES | _vocabulary("""point pt pts star rate rated mark marks grade level votes bid token tokens
+credit credits percent worth punkt stern sterne bewertung note étoile étoiles punto estrella estrellas nota ponto pontos
+estrela estrelas punti stella stelle punt punten ster sterren балл балла баллов оценка 分 点 星 评分""")  # fmt: skip
+_SIGN_OF_AMOUNT = re.compile(r"[%★☆⭐$€£]|(?<!\w)[-+−×]\d")
+_NEGATIONS = _vocabulary("""no not non none never cannot anti avoid veto vetoes refuse refused refusal refusals reject
+rejected rejects exclude excluded exclusion exclusions dislike dislikes disliked decline declined negative unacceptable
+unwanted unavailable unsuitable unwilling impossible blacklist blocked banned conflict conflicts dispreferred nein nicht
+nie kein keine keinen keinesfalls ausschluss pas jamais refus éviter nunca evitar não nee niet geen nooit нет не""")
+_OTHER_NEGATIONS = re.compile(r"\banti(pref|choice|w)|n['’]t\b|\b(do|ca|wo)nt\b|\bruled? out|不|拒|ない")
+_NO_NEGATION = re.compile(
+    r"\b(if|unless|when|falls|wenn|si)\b[^,.;:?)\]]*"  # a condition
+    r"|\bno(\.|\b\W*(?=\d|more\b))"  # a number
+    r"|\bnon-(?!pref|choi|want)",  # a kind, as in "non-profit"
+    re.IGNORECASE,
+)
+_CLAUSE = re.compile(r"(?:(?! [-–—] )[^][()（）,;:?])+")
 _OTHER = _REMARK | SUMMARY | _vocabulary("""timestamp time date submitted email mail phone address rank priority points
 grade gpa age year gender index row lottery""")  # fmt: skip
 _MOST = _vocabulary("max maximum")
@@ -178,9 +201,15 @@ def series(title: str) -> Series:
         return Series(found, None)
     # In "Your 2nd choice for 2025" the year is no position, nor the 5 in "First choice (of your top 5)".
     plausible = [i for i in counted if not re.fullmatch(r"20\d\d", found[i])] or counted
+    plausible = [i for i in plausible if not _beside(found, i, _AMOUNTS)] or plausible  # "Choice 1 (3 points)"
     before_choice = [i for i in plausible if (_CHOICE | RANKS).intersection(found[i + 1 : i + 2])]
     i = before_choice[0] if before_choice else plausible[-1]
     return Series(found[:i] + found[i + 1 :], _PLACES.get(found[i]) or int(found[i]))
+
+
+def _beside(found: tuple[str, ...], i: int, vocabulary: frozenset[str]) -> bool:
+    """Whether word `i` stands next to one of these."""
+    return not vocabulary.isdisjoint(found[max(i - 1, 0) : i + 2])
 
 
 def position(title: str) -> int | None:
@@ -192,3 +221,56 @@ def position(title: str) -> int | None:
     # "Rank 2" and "Rank the projects [2nd]" are choices; "Class rank 2024" and "Rank (1 = best)" are not.
     plain = stem and all(word in RANKS or word in ROLES or word in _FILLER for word in stem)
     return place if plain or ordinal or says(title, _CHOICE) else None
+
+
+def is_place(title: str) -> bool:
+    """Whether a title's number is surely a place in a list: it is an ordinal, or stands alone or by a word for choices.
+
+    >>> [is_place(title) for title in ("3", "2. Wahl", "Choice 1 (3 points)", "Preference (3 tokens)", "Rating 3")]
+    [True, True, True, False, False]
+    """
+    place = series(title).number
+    if place is None:
+        return False
+    return any(_gives_place(clause, title) for clause in _CLAUSE.findall(title[:300]) if series(clause).number == place)
+
+
+def _gives_place(clause: str, title: str) -> bool:
+    """Whether the number in this part of a title is a place in a list."""
+    *before, last = words(clause)
+    has_ordinal = re.search(r"\d(st|nd|rd|th)|第", clause.casefold()) or says(clause, _ORDINAL_WORDS)
+    ends_with_choice = last.isdecimal() and _CHOICE.intersection(before[-1:])  # "Level 4 project choice 1"
+    rest = set(series(clause).stem) - _FILLER
+    speaks_of_places = says(clause, _RANKING) or rest <= ROLES.keys()
+    return bool(has_ordinal or ends_with_choice) or (speaks_of_places and not is_amount(clause if rest else title))
+
+
+def misspells(title: str, place: int) -> bool:
+    """Whether a title has nearly the word for this place, as "Secnod choice" has for 2."""
+    spellings = [word for word in _ORDINAL_WORDS if _PLACES[word] == place]
+    return any(get_close_matches(word, spellings, cutoff=0.75) for word in words(title))
+
+
+def is_amount(title: str) -> bool:
+    """Whether a title speaks of points, stars or the like, of which more is usually better."""
+    return says(title, _AMOUNTS) or bool(_SIGN_OF_AMOUNT.search(title))
+
+
+def has_negation(title: str) -> bool:
+    """Whether a title says no, other than in "Choice no. 2" or "if the first is not free"."""
+    text = _NO_NEGATION.sub("", title[:300].replace("_", " "))
+    return says(text, _NEGATIONS) or bool(_OTHER_NEGATIONS.search(text.casefold()))
+
+
+def is_refusal(title: str) -> bool:
+    """Whether a column may hold what is not wanted. After a title of choices, a negation may be a mere instruction.
+
+    >>> [is_refusal(title) for title in ("No", "Anti-preference", "Groups [never]", "Choice 2 (do not repeat)")]
+    [True, True, True, False]
+    """
+    main, *remarks = _CLAUSE.findall(title[:300]) or [""]
+    if is_place(main):
+        return has_negation(re.sub(r"(?i) no\b", "", main))  # "Choice 1 project no"
+    asks_for_list = is_list(main) or says(main, RANKS) or title.startswith(f"{main}?")
+    remarks_are_phrases = all(len(words(remark)) != 1 for remark in remarks)  # and no label, as in "Choices [No]"
+    return has_negation(main if asks_for_list and remarks_are_phrases else title)

@@ -41,7 +41,7 @@ class OtherFile:
         rows = part.rows if isinstance(part, Grid) else []
         if all(len(row) == 1 for row in rows):  # perhaps spaces part the cells
             rows = [[*row, *row[0].split()[1:]] for row in rows]
-        start = next((i + 1 for i in range(len(rows[:TOP])) if _has_word_above_data(rows, i)), 0)
+        start = next((i + 1 for i in range(len(rows[:TOP])) if has_word_above_data(rows, i)), 0)
         self.part = part
         self.rows = rows[start:]
         self.across = set(rows[start - 1]) if start else set()  # names, if it is a matrix
@@ -87,7 +87,7 @@ def _of_qualtrics(rows: Rows) -> Header | None:
 
     for i, row in enumerate(rows[:5]):
         has_codes = any(re.fullmatch(r"Q\d+(_\d+)?", cell) for cell in row)
-        if has_codes and _has_word_above_data(rows, i + 1):
+        if has_codes and has_word_above_data(rows, i + 1):
             return Header(rows[i + 1], i + 3 if for_importing(i + 2) else i + 2)
         if i > 1 and for_importing(i):
             return Header(rows[i - 1], i + 1)
@@ -167,7 +167,7 @@ def _spans_groups(rows: Rows, i: int, scores: list[int], seen: OtherFile) -> boo
         return False
     if not below[0] and _consecutive([*filter(None, below)], highest_start=1):
         return True
-    below_has_titles = any(scores[i + 1 : i + 2]) or _has_word_above_data(rows, i + 1)
+    below_has_titles = any(scores[i + 1 : i + 2]) or has_word_above_data(rows, i + 1)
     return not rows[i][0] and below_has_titles and below[0] not in seen.listed
 
 
@@ -186,12 +186,12 @@ def _above_first_person(grid: Grid, seen: OtherFile, notices: list[str]) -> Head
     if start is None:
         if len(rows) > TOP:
             raise InputError(f"{grid.label}: no header or person in the first {TOP} rows: set {option('header_row')}")
-        start = 1 if _has_word_above_data(rows, 0) else 0
+        start = 1 if has_word_above_data(rows, 0) else 0
     if start == 0:
         return Header([], 0)
     above = rows[start - 1]
     is_caption = len(above) == 1
-    if not _has_word_above_data(rows, start - 1):
+    if not has_word_above_data(rows, start - 1):
         taken = f"{some(above)} was taken for a {'title' if is_caption else 'header'}, not a person"
         notices.append(f"{grid.place(start - 1)}: {taken}. To change that, set {option('header_row')}.")
     return Header([] if is_caption else above, start)
@@ -203,7 +203,7 @@ def _is_person(rows: Rows, i: int, seen: OtherFile) -> bool:
     below = [other for other in rows[i + 1 : i + _ROWS_COMPARED] if not _repeats_titles(other, row)]
     if _is_known_to_other_side(row, seen):
         return True
-    if _has_word_above_data(rows, i) or _has_empty_corner(row, below):
+    if has_word_above_data(rows, i) or _has_empty_corner(row, below):
         return False
     if _follows_header(rows, i):
         return True
@@ -227,7 +227,7 @@ def _has_empty_corner(row: list[str], below: Rows) -> bool:
 
 
 def _follows_header(rows: Rows, i: int) -> bool:
-    return i > 0 and len(rows[i]) <= len(rows[i - 1]) and _has_word_above_data(rows, i - 1)
+    return i > 0 and len(rows[i]) <= len(rows[i - 1]) and has_word_above_data(rows, i - 1)
 
 
 def _is_person_without_choices(rows: Rows, i: int, below: Rows, seen: OtherFile) -> bool:
@@ -304,7 +304,7 @@ def _consecutive(cells: list[str], highest_start: float = float("inf")) -> bool:
     return all(number(cell) == start + k for k, cell in enumerate(cells))
 
 
-def _has_word_above_data(rows: Rows, i: int) -> bool:
+def has_word_above_data(rows: Rows, i: int) -> bool:
     """Whether a row has a word above a column of numbers, times or addresses, as only a header has."""
     if i >= len(rows) or len(rows[i]) < 2:
         return False

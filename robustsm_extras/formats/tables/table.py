@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property, partial
-from itertools import compress
+from itertools import compress, cycle
 
 from robustsm.market.side import LEFT
 
@@ -91,15 +91,16 @@ class Table:
     def turned(self) -> bool:
         """Whether `rows` says that the rows, or the first column of pairs, are the other side."""
         other_side = "left" if self.side else "right"
-        return bool(self.options["rows"] == other_side)
+        return bool(self.options["rows"] in (other_side, "other"))
 
     def find(self, name: str) -> list[int]:
-        """The columns that an option names."""
-        first_with: dict[str, int] = {}
+        """The columns that an option names. A title that it repeats stands for the next column with that title."""
+        columns: dict[str, list[int]] = {}
         for j, title in enumerate(self.header):
-            first_with.setdefault(title.casefold(), j)
+            columns.setdefault(title.casefold(), []).append(j)
+        turns = {title: cycle(found) for title, found in columns.items()}
         wanted = [title.casefold() for title in self.options.items(name) if title]
-        return [first_with[title] for title in wanted if title in first_with]
+        return [next(turns[title]) for title in wanted if title in turns]
 
     # Its columns.
 
@@ -230,7 +231,7 @@ class Table:
     def _answers_to_repeat(self, key: int) -> list[Answer]:
         """A name comes twice if somebody answered twice, if two people share it, or if the layout is another."""
         answers = []
-        if self.one_row_each(key) or self.has_choice_titles:
+        if self.one_row_each(key) or self.has_choice_titles or self.format == "choices":
             answers += [Answer(f"a person's {row} row counts", "repeated", row) for row in ("last", "first")]
         identifying = [
             self.title(j)

@@ -32,7 +32,7 @@ def advised(paths):
     """For each side, the names that the refusal offers to drop."""
     with pytest.raises(InputError) as caught:
         read(*paths)
-    words = shlex.split(re.search("--drop.*", str(caught.value))[0].replace("=", " "))
+    words = shlex.split(re.search("(--drop.*) or delete", str(caught.value))[1].replace("=", " "))
     return [[name for flag, name in zip(words[::2], words[1::2]) if flag.endswith(side)] for side in ("left", "right")]
 
 

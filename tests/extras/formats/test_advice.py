@@ -4,9 +4,11 @@ import itertools
 import json
 
 import pytest
+from formats.test_lone_tables import advice as advised
 from formats.writers import table
 
 from robustsm import InputError
+from robustsm_extras.formats.advice import TEMPLATE
 
 MEN, WOMEN = [[2, 3, 1], [2, 1, 3], [3, 1, 2]], [[3, 1, 2], [1, 3, 2], [1, 2, 3]]
 
@@ -35,7 +37,7 @@ def test_all_unknown_names_are_listed_up_to_ten(refusal):
 def test_another_programs_text_is_called_that(refusal, text, line):
     message = refusal(text, suffix=".txt")
     assert message.startswith(f"a.txt, line {line}: this text fits no known layout")
-    assert "rsm.Instance" in message and "(--" not in message
+    assert message.endswith("give them to rsm.Instance(left, right)") and "\n" not in message  # no advice follows
 
 
 def test_a_table_in_a_text_file_keeps_its_own_message(refusal, load):
@@ -54,9 +56,15 @@ def test_a_table_in_a_text_file_keeps_its_own_message(refusal, load):
         ("Town", ["Cork", "Lyon", "Graz", "Oslo"]),
     ],
 )
-def test_facts_about_people_are_not_offered_as_choices(refusal, title, cells):
+def test_facts_about_people_are_not_offered_as_choices(load, refusal, title, cells):
     people = table([["Name", title], *zip(["Ann", "Bob", "Cy", "Di"], cells)])
-    assert "- If" not in refusal(people)
+    problem, *advice = refusal(people).split("\n")
+    assert problem.startswith("a.csv: ") and advice == [TEMPLATE]
+    # The same table with a column of choices gets advice, which leads to that column and not to the facts.
+    topics = ["Soil", "Soil", "Wind", "Optics"]
+    people = table([["Name", title, "Topic"], *zip(["Ann", "Bob", "Cy", "Di"], cells, topics)])
+    (options,) = advised(refusal(people))
+    assert load(people, **options).right.names == ["Optics", "Soil", "Wind"]
 
 
 def test_a_column_of_choices_is_offered(refusal):
@@ -99,7 +107,8 @@ def test_two_files_from_r_are_read_alike(load, pupils, schools):
     try:
         market = load(*files)
     except InputError as error:
-        assert "(--format columns)" in str(error) and "columns," not in str(error)
+        by_columns = [options for options in advised(str(error)) if "columns" in options.get("format", "")]
+        assert by_columns == [{"format": "columns"}]
         market = load(*files, format="columns")
     found = [[list(map(int, row)) for row in side.values()] for side in market.preferences()]
     assert found == [pupils, [list(dict.fromkeys(row)) for row in schools]]

@@ -15,6 +15,7 @@ from ...cells.grid import Grid
 from ...cells.options import TABLE_FORMATS, Answer, Options, Question, per_side
 from ...cells.source import option
 from ...raw_side import RawSide
+from .. import from_r
 from ..header import OtherFile
 from ..table import Table
 from .base import Given, Layout
@@ -43,8 +44,13 @@ def read(parts: list[Part], options: Options) -> list[RawSide]:
     """A side for each of one or two parts."""
     if not any(isinstance(part, Grid) for part in parts):
         return [part for part in parts if isinstance(part, RawSide)]
+    grids = [part for part in parts if isinstance(part, Grid)]
+    matrices = from_r.matrices(grids[0], grids[1], options) if len(grids) == 2 else []
+    parts = [*matrices] or parts
     others: list[Part | None] = [*reversed(parts)] if len(parts) == 2 else [None]
     offers = [_offers(part, OtherFile(other), options, side) for side, (part, other) in enumerate(zip(parts, others))]
+    if matrices:
+        offers = [[reading for reading in readings if isinstance(reading, Matrix)] or readings for readings in offers]
     best = _best(list(product(*offers)))
     _check_format(best, parts[0].label, options)
     rivals = _rivals(best[0], offers[0]) if len(parts) == 1 else []
@@ -141,7 +147,8 @@ def _rivals(best: Layout, offers: list[Layout]) -> list[Answer]:
     """If a lone table's layout is not evident and others are: how to ask for each, its own first."""
     if best.evident or best.table.format == best.name:
         return []
-    others = [reading for reading in offers if reading.name != best.name and reading.evident and reading.fit(None)]
+    others = [reading for reading in offers if reading.name != best.name and reading.fit(None)]
+    others = others if best.shaky else [reading for reading in others if reading.evident]
     return list(dict.fromkeys(_request((reading,)) for reading in [best, *others])) if others else []
 
 

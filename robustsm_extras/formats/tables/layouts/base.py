@@ -55,6 +55,11 @@ class Layout:
         return True
 
     @property
+    def shaky(self) -> bool:
+        """Whether the table speaks so much against this reading that a rival need not be evident."""
+        return False
+
+    @property
     def header(self) -> list[str]:
         return self.table.header
 

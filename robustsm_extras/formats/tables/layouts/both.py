@@ -5,12 +5,14 @@ from dataclasses import replace
 from itertools import chain, pairwise
 from typing import NamedTuple
 
+from robustsm.errors import InputError
 from robustsm.market.side import LEFT
 
 from ...cells import titles
 from ...cells.grid import Grid
-from ...cells.names import Names, are_numbers, is_number, pieces
-from ...cells.options import Options
+from ...cells.names import Names, are_numbers, is_blank, is_number, pieces
+from ...cells.options import VALUES, Options
+from ...cells.source import some
 from .. import name_columns
 from ..header import OtherFile
 from ..table import LEADING_COLUMNS, Table
@@ -25,19 +27,32 @@ class _Cut(NamedTuple):
 
 
 def halves(grid: Grid, options: Options) -> list[Grid]:
-    """The two sides, or the grid alone if its lists do not name its own people."""
+    """The two sides, or the grid alone if neither its lists nor its titles name its own people."""
     table = Table(grid.spaced(), OtherFile(), options, LEFT)
     # Numbers name each other by chance, unless the titles are those of lists.
     has_lists = table.has_choice_titles or (table.has_numbered_titles and not table.choice_positions)
     candidates = name_columns.candidates(table, table.width)
     keys = [key for key in candidates if has_lists or (table.rows and not table.numeric(key))]
     by_rows = (chain(_by_side_column(table, key), _one_below_the_other(table, key)) for key in keys)
+    checks = [_has_values_for]
+    if options.format(LEFT) not in ("matrix", *VALUES):
+        checks.append(_lists_name_people_of)
     for first, second, key in chain(_side_by_side(table), *by_rows):
-        if options["side_column"]:
+        if options["side_column"] or any(names(first, second, key) and names(second, first, key) for names in checks):
             return [first, second]
-        if _lists_name_people_of(first, second, key) and _lists_name_people_of(second, first, key):
-            return [first, second]
+    for j in table.find("side_column"):
+        found = some(list(dict.fromkeys(table.column(j))))
+        raise InputError(f"{grid.label}: {table.title(j)!r} must name one of two sides in each row, but has {found}")
     return [grid]
+
+
+def _has_values_for(grid: Grid, other: Grid, key: int) -> bool:
+    """Whether most of the other's people have a column in this grid, which is not empty."""
+    header, *rows = grid.rows
+    names = Names(row[key] for row in other.rows[1:] if key < len(row) and not is_number(row[key]))
+    filled = {j for row in rows[:100] for j, cell in enumerate(row) if cell}
+    rated = {names.in_title(title) for j, title in enumerate(header) if j in filled} - {None}
+    return len(rated) > len(names.exact) / 2
 
 
 def _lists_name_people_of(grid: Grid, other: Grid, key: int) -> bool:
@@ -84,13 +99,19 @@ def _by_side_column(table: Table, key: int) -> Iterator[_Cut]:
         if not asked and any(name.casefold() in rows_of for name in table.column(key)):
             continue  # the two values are somebody's choices
         in_order = sorted(rows_of, key=lambda side: titles.role(side) not in titles.FIRST)
-        first, second = (_without(table.grid.only(_header_row(table) + rows_of[side]), j, side) for side in in_order)
+        first, second = (_half(table, rows_of[side], key, j, side) for side in in_order)
         yield _Cut(first, second, key - 1 if j < key else key)
 
 
-def _without(grid: Grid, j: int, side: str) -> Grid:
-    """The rows of one side, without the column that says so."""
-    return replace(grid, sheet=side).filled(zip(grid.numbers, (row[:j] + row[j + 1 :] for row in grid.rows)))
+def _half(table: Table, rows: list[int], key: int, j: int, side: str) -> Grid:
+    """The rows of one side, without column `j`, which says so, and without those in which the other side ranks it."""
+    grid = table.grid.only(_header_row(table) + rows)
+    people = [table.grid.rows[i] for i in rows]
+    names = Names(name for name in table.column(key, people) if not is_number(name))
+    about_them = {k for k, title in enumerate(table.header) if k > key and names.in_title(title)}
+    left_out = {j, *(k for k in about_them if all(map(is_blank, table.column(k, people))))}
+    cells = ([cell for k, cell in enumerate(row) if k not in left_out] for row in grid.rows)
+    return replace(grid, sheet=side).filled(zip(grid.numbers, cells))
 
 
 def _one_below_the_other(table: Table, key: int) -> Iterator[_Cut]:

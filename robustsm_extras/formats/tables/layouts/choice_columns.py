@@ -24,10 +24,32 @@ def find(table: Table, key: int, free: list[int], others: Names, guessed: bool) 
     if not table.header:
         return ChoiceColumns(_without_header(table, key, others), [])
     shares = {j: others.share(table.sampled[j][:30]) for j in free if table.title(j)}
+    naming = [j for j in shares if shares[j] > 0.3 and not table.numeric(j)]
+    if _count_amounts(table, naming):
+        return ChoiceColumns(naming, [])  # their order is asked for
     places = _places(table, shares, guessed)
+    if len(places) == 1:
+        return _by_places(table, key, places | _words_after(table, min(places), naming), shares)
     if places:
         return _by_places(table, key, places, shares)
     return _by_cells(table, key, shares, guessed)
+
+
+def _count_amounts(table: Table, columns: list[int]) -> bool:
+    """Whether several of these columns are titled with amounts, and none with a place in a list."""
+    found = [table.title(j) for j in columns if table.title(j) != "0"]  # as in +1, 0, -1
+    return sum(map(titles.is_amount, found)) > 1 and not any(map(titles.is_place, found))
+
+
+def _words_after(table: Table, first: int, naming: list[int]) -> dict[int, int]:
+    """One number makes no series. After "Top choice", or from a "Backup" on, the columns count from left to right."""
+    later = [j for j in naming if j > first and _may_be_wanted(table.title(j))]
+    has_backup = any(titles.says(table.title(j), titles.BACKUP) for j in later[:1])
+    return {j: table.width + j for j in later} if has_backup or titles.says(table.title(first), {"top"}) else {}
+
+
+def _may_be_wanted(title: str) -> bool:
+    return not titles.is_refusal(title) and not titles.says(title, titles.PRESENT)
 
 
 def _without_header(table: Table, key: int, others: Names) -> list[int]:
@@ -48,6 +70,7 @@ def _by_places(table: Table, key: int, places: dict[int, int], shares: Shares) -
 
 def _by_cells(table: Table, key: int, shares: Shares, guessed: bool) -> ChoiceColumns:
     """With no numbered titles: the columns titled as lists, or else those that name the other side."""
+    shares = {j: share for j, share in shares.items() if not titles.says(table.title(j), titles.PRESENT)} or shares
     listing = [j for j in shares if titles.is_list(table.title(j))]
     found = [j for j in listing if shares[j] or guessed or not table.sampled[j]]  # not "Dietary preference"
     words = [titles.words(table.title(j)) for j in found]
@@ -76,39 +99,55 @@ def _by_names_in_cells(table: Table, key: int, shares: Shares, listing: list[int
 def _places(table: Table, shares: Shares, guessed: bool) -> dict[int, int]:
     """Where each column stands in the list, if any titles are numbered."""
     places = {j: place for j, place in table.choice_positions.items() if j in shares}
-    rest = {j: titles.series(table.title(j)) for j in shares if j not in places}
-    numbered = {
-        j: number
-        for j, (_, number) in rest.items()
-        if number is not None and number <= table.width and not titles.is_other(table.title(j))
-    }
-    # A series in an unknown language counts if it names the other side, or if there is nothing else to go by.
-    stems = {rest[j].stem for j in numbered if shares[j] or (guessed and not places)}
-    taken = set(places.values())
-    places |= {j: number for j, number in numbered.items() if rest[j].stem in stems and number not in taken}
-    for j in rest:
-        if j not in places and shares[j] >= 0.5:
+    numbered = {j: number for j in shares if (number := _number(table, j)) is not None}
+    spelled_out = [j for j in places if shares[j] and not table.title(j).isdecimal()]
+    if not spelled_out:
+        # A series in other words counts if it names the other side, or if there is nothing else to go by.
+        stems = {titles.series(table.title(j)).stem for j in numbered if shares[j] or (guessed and not places)}
+        free = {j: number for j, number in numbered.items() if number not in places.values()}
+        places |= {j: number for j, number in free.items() if titles.series(table.title(j)).stem in stems}
+    for j in shares:
+        names_others = shares[j] >= 0.5 or (j in numbered and shares[j])
+        if j not in places and names_others and _may_be_wanted(table.title(j)):
             place = _place_beside(table, j, places)
             if place is not None:
                 places[j] = place
     return places
 
 
-def _place_beside(table: Table, j: int, places: dict[int, int]) -> int | None:
-    """The place of a column next to the series, if it fills a gap there or has much the same title."""
+def _number(table: Table, j: int) -> int | None:
+    """The number in a column's title, if it could be that of a choice."""
     title = table.title(j)
+    number = titles.series(title).number
+    if number is None or number > table.width:
+        return None
+    places_names = titles.is_place(title) and not table.numeric(j)  # "Priority 2" over names, but not over ranks
+    return number if places_names or not titles.is_other(title) else None
+
+
+def _place_beside(table: Table, j: int, places: dict[int, int]) -> int | None:
+    """The place of a column next to the series, if it fills a gap there or its title continues the series."""
     for neighbour, step in (j + 1, -1), (j - 1, 1):
         if neighbour not in places:
             continue
         place = places[neighbour] + step
-        same_stem = titles.series(title).stem == titles.series(table.title(neighbour)).stem
-        is_place = place >= 1 or same_stem  # "Choice" stands before pandas' "Choice.1"
-        misspelled = SequenceMatcher(None, title[:80], table.title(neighbour)[:80]).ratio() > 0.6
-        short_list_title = titles.is_list(title[:80]) and len(titles.words(title[:80])) < 3
-        belongs = misspelled or short_list_title or place < max(places.values())
-        if is_place and belongs and place not in places.values():
+        fills_gap = 1 <= place < max(places.values())
+        if place not in places.values() and (fills_gap or _continues(table.title(j), table.title(neighbour), place)):
             return place
     return None
+
+
+def _continues(title: str, neighbour: str, place: int) -> bool:
+    """Whether a title stands for this place, as "Choise 3", "Reserve 3" or "Backup choice" may after "Choice 2"."""
+    stem, number = titles.series(title)
+    other = titles.series(neighbour).stem
+    if stem == other:  # "Choice" stands before pandas' "Choice.1"
+        return True
+    if number == place:
+        misspelled = SequenceMatcher(None, " ".join(stem), " ".join(other)).ratio() > 0.7
+        return misspelled or titles.is_place(title) or titles.LATER.issuperset(stem)
+    says_later = titles.says(title, titles.LATER) and len(stem) == 2  # not "Choice of last year"
+    return place > 1 and titles.is_list(title) and (says_later or titles.misspells(title, place))
 
 
 def _run_on(table: Table, key: int, columns: list[int]) -> list[int]:

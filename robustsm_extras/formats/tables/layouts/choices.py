@@ -16,7 +16,7 @@ from ...documents.numbered import first_entries
 from ...raw_side import RawSide, at
 from .. import name_columns
 from ..table import Table
-from . import choice_columns
+from . import choice_columns, choice_titles
 from .base import CHANCE, Layout, names_in
 
 # The fits, from worst to best. They are set by their order, also among the other layouts' fits.
@@ -105,6 +105,8 @@ class Choices(Layout):
         side = table.people(self.key)
         known = others or self._recurring
         columns, doubtful = choice_columns.find(table, self.key, self.free, known, not others)
+        if not table.find(table.choosing):
+            choice_titles.refuse_if_in_doubt(table, columns)
         if doubtful:
             raise self._which_columns(doubtful)
         self._refuse_long_rows(columns)
@@ -123,9 +125,7 @@ class Choices(Layout):
         if not columns:
             return side
 
-        self._tell(side, columns, spare, known)
-        if side.correcting_option and not others:
-            self._refuse_grid_of_words(columns)
+        self._tell(side, columns, spare, known, checked=bool(others))
         if in_one_cell and (others or known.exact or self._like_lists(columns[0])):
             for name, cell in zip(side.lists, table.column(columns[0])):
                 side.lists[name] = cell or []
@@ -177,7 +177,7 @@ class Choices(Layout):
                 "If the columns are the other side, replace the words by scores or ranks"
             )
 
-    def _tell(self, side: RawSide, columns: list[int], spare: list[int], known: Names) -> None:
+    def _tell(self, side: RawSide, columns: list[int], spare: list[int], known: Names, checked: bool) -> None:
         """Record which columns were read, and give notice of any other that names the other side."""
         table = self.table
         titled = [j for j in columns if table.title(j)]
@@ -187,7 +187,12 @@ class Choices(Layout):
         if table.find(table.choosing):
             return
         if any(j not in table.choice_positions and not titles.is_list(table.title(j)) for j in titled):
-            side.correcting_option = table.choosing
+            side.correcting_options = [table.choosing]
+            if not checked:
+                self._refuse_grid_of_words(columns)
+        if not choice_titles.are_certain(table, columns):
+            side.correcting_options = []  # this notice names it
+            self._show_one_list(columns)
         naming = [
             table.title(j)
             for j in spare
@@ -200,6 +205,17 @@ class Choices(Layout):
             )
         for title in naming:
             side.spoken_of(title)
+
+    def _show_one_list(self, columns: list[int]) -> None:
+        """Say which order was assumed, by the longest list: a reversed one is easier to see than reversed titles."""
+        table = self.table
+        row = max(table.sample, key=lambda row: sum(j < len(row) and bool(row[j]) for j in columns))
+        choices = [row[j] for j in columns if j < len(row) and row[j]]
+        table.options.notices.append(
+            f"{table.label}: the choices were read from {some([*filter(None, map(table.title, columns))])}. "
+            f"So the list of {row[self.key]!r}, best first, is {some(choices)}. "
+            f"To change that, set {option(table.choosing)}."
+        )
 
     def _fill(self, side: RawSide, columns: list[int], others: Names | None) -> None:
         """Give everybody the list of their cells in these columns."""

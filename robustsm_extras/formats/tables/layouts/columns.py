@@ -1,6 +1,5 @@
 """A person per column, with the choices below: a sheet of choices turned on its side."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import dropwhile, zip_longest
@@ -8,6 +7,7 @@ from itertools import dropwhile, zip_longest
 from ...cells import titles
 from ...cells.names import Names, is_blank, is_number
 from ...raw_side import RawSide
+from .. import from_r
 from ..header import Rows
 from ..table import Table
 from .base import Layout
@@ -51,8 +51,8 @@ class Columns(Choices):
 
     def read(self, others: Names | None) -> RawSide:
         side = super().read(others)
-        if not self.asked and _are_headings_of_r(list(filter(None, self.top))):  # the numbers could be ranks too
-            side.correcting_option = "format"
+        if not self.asked and from_r.are_headings(list(filter(None, self.top))):  # the numbers could be ranks too
+            side.correcting_options = ["format"]
         return side
 
 
@@ -95,24 +95,23 @@ def _repeat(lines: Iterable[Sequence[str]]) -> bool:
     return any(len(set(cells)) < len(cells) for cells in filled)
 
 
-def _are_headings_of_r(names: list[str]) -> bool:
-    """R heads its columns V1, V2, ..., and the lists of the other side then have 1, 2, ..."""
-    return all(re.fullmatch(rf"[VX]{k}", name) for k, name in enumerate(names, 1))
-
-
 def _are_lists_from_r(top: list[str], rows: Rows) -> bool:
     """Whether R's headings stand over IDs, none of which comes twice in its column."""
     start = 0 if top[0] else 1  # R may number the rows, under an empty corner
-    if not _are_headings_of_r(top[start:]):
+    if not from_r.are_headings(top[start:]):
         return False
     ids = [["" if is_blank(cell) else cell for cell in row[start:]] for row in rows[:_ROWS_JUDGED]]
     return all(cell.isdecimal() for row in ids for cell in row if cell) and not _repeat(zip_longest(*ids))
 
 
 def _without_headings_of_r(top: list[str], labelled: bool) -> list[str]:
-    return [name[1:] for name in top] if _are_headings_of_r(top[1:] if labelled else top) else top
+    return [name[1:] for name in top] if from_r.are_headings(top[1:] if labelled else top) else top
 
 
 def _as_header(labels: Sequence[str]) -> tuple[str, ...]:
     """The first column, in words that the layout with a row per person is sure to know."""
-    return "name", *(label if titles.is_capacity(label) else f"choice {k}" for k, label in enumerate(labels[1:]))
+
+    def says_more(label: str) -> bool:
+        return titles.is_capacity(label) or titles.is_amount(label) or titles.is_refusal(label)
+
+    return "name", *(label if says_more(label) else f"choice {k}" for k, label in enumerate(labels[1:]))

@@ -16,7 +16,7 @@ from ...cells.names import Names, are_numbers, is_blank, is_number, tidy
 from ...cells.options import VALUES, Answer, Question
 from ...cells.source import option
 from ...raw_side import RawSide, refuse_unknown
-from .. import footer, name_columns
+from .. import footer, from_r, name_columns
 from ..table import Table
 from ..values import Values, direction
 from . import matrix_labels
@@ -86,12 +86,7 @@ class Matrix(Layout):
             return [
                 Answer(f"the preferences are under {self.question or 'the bare names'!r}", self.table.choosing, columns)
             ]
-        if self.turned:
-            return [
-                Answer("the rows of every matrix are the first side", "rows", "left"),
-                Answer("the rows of every matrix are the second side", "rows", "right"),
-            ]
-        return [Answer("in every matrix the rows give the scores or ranks", "rows", "own")]
+        return [*from_r.ONE_SIDE_IN_ROWS, from_r.BY_COLUMNS] if self.turned else [from_r.BY_ROWS]
 
     @property
     def evident(self) -> bool:
@@ -133,7 +128,7 @@ class Matrix(Layout):
 
     def _fit_of_words(self, others: Names) -> float:
         may_be_lists = (are_numbers(self.chosen) and not self.question) or others.share(self._cells) > 0.3
-        if self.turned or may_be_lists:
+        if (self.turned and self._cells) or may_be_lists:  # a blank matrix may stand either way round
             return 0
         return 1 if self.question else _WORDS_FOR_VALUES
 
@@ -174,7 +169,7 @@ class Matrix(Layout):
         giving = "each column gives the rows" if self.turned else "each row gives the columns"
         side.layout = f"a matrix of {kind}, {direction(kind)}"
         side.reading = f"the {kind} that {giving}, {direction(kind)}"
-        side.correcting_option = "format"
+        side.correcting_options = ["format", "rows"]
         side.title = self.role or titles.role(table.grid.name)
         side.ranks = True
         side.across = opposite
@@ -235,8 +230,15 @@ class Matrix(Layout):
         if self.turned and other.turned and not self.table.options["rows"]:
             raise Question(
                 f"{side.label}: the file's name says that it holds the preferences of its columns, not of its rows",
-                [Answer("the rows give the scores or ranks, whatever the files are called", "rows", "own")],
+                [
+                    Answer("the rows give the scores or ranks, whatever the files are called", "rows", "own"),
+                    from_r.BY_COLUMNS,
+                ],
             )
+        is_named = self.role and self.role == titles.role(self.table.grid.name)
+        if self.turned and not other._cells and not self.table.options["rows"] and not is_named:
+            problem = f"{side.label}: {opposite.label} is blank, so do the rows or the columns give these values?"
+            raise Question(problem, from_r.ONE_SIDE_IN_ROWS)
         refuse_unknown(side.missing_from(opposite.across, side.lists, f"is not in {opposite.label}"))
 
 

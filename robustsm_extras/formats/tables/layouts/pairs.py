@@ -154,10 +154,12 @@ class Pairs(Layout):
         return sum(amount for amount, holds in evidence if holds) - leftmost_first
 
     def _is_possible(self, columns: list[int], people: list[int], numeric: list[int]) -> bool:
-        """Whether nothing shows a row per person: lists, more choices, a name for each row, or a form's columns."""
+        """Whether nothing shows a row per person: lists, more choices, a name for each row, a grid or a form."""
         table = self.table
         chosen = self.coded[self.chosen].cells
         if table.unchecked and hold_lists(chosen):
+            return False
+        if sum(self._is_about_one_person(j) for j in self.values) > 2:
             return False
         others = [set(self.coded[j].cells) for j in people if j not in (self.chooser, self.chosen, *numeric)]
         if any(not cells.isdisjoint(chosen) for cells in others):
@@ -166,6 +168,12 @@ class Pairs(Layout):
             return False
         names_each_row = any(len(cells) == len(table.rows) for cells in others)
         return not names_each_row or bool(self.own_ranks or self.their_ranks)
+
+    def _is_about_one_person(self, j: int) -> bool:
+        """Whether a column is titled like one of a survey's grid."""
+        title = self.table.title(j)
+        members = (Names(self.coded[people].cells) for people in (self.chooser, self.chosen))
+        return title.endswith("]") or any(not title.isdecimal() and names.in_title(title) for names in members)
 
     def _is_likely(self) -> bool:
         """Whether the choosers come again, as they do in pairs and as a form that was sent twice does not explain."""
@@ -210,6 +218,15 @@ class Pairs(Layout):
             return any(titles.is_value(table.title(j)) for j in self.own_ranks)
         return bool(self.own_ranks)
 
+    @property
+    def shaky(self) -> bool:
+        """Whether the rows may be attempts at a form: few people have several, and other words differ among those."""
+        table = self.table
+        first = min(self.chooser, self.chosen)
+        words = [j for j in _telling_columns(table, self.coded) if table.sampled[j] and not table.numeric(j, 0.6)]
+        varying = [j for j in words if j not in (self.chooser, self.chosen) and not self.coded.describes(j, first)]
+        return bool(varying) and len(self.coded[first].cells) > len(table.rows) / 2
+
     def requests(self, rival: "Pairs") -> list[Answer]:
         table = self.table
         if {self.chooser, self.chosen} != {rival.chooser, rival.chosen}:
@@ -248,7 +265,7 @@ class Pairs(Layout):
             roles[values[1]] = self._fill(across, other_side, values[1], self.chosen, self.chooser)
         told = " and ".join(f"{table.title(j) or j + 1!r} has the {roles[j]}" for j in values)
         side.reading = f"{self.description}, in which {told or 'each list has the order of the rows'}"
-        side.correcting_option = "format"
+        side.correcting_options = ["format"]
 
         spare = table.account(side, roles)
         self._keep_facts(across, self.chosen, spare)
@@ -335,7 +352,9 @@ def _columns_of_people(table: Table, columns: list[int], numeric: list[int]) -> 
     filled = [j for j in columns if len(table.sampled[j]) > 0.9 * len(table.sample)]
     possible = [j for j in filled if not (j in numeric and titles.is_value(table.title(j)))]
     leading = [j for j in possible[:2] if not (table.lone and table.fractional(j) and j > 0)]
-    return [j for j in possible if j not in numeric or titles.is_name(table.title(j)) or j in leading][:6]
+    people = [j for j in possible if j not in numeric or titles.is_name(table.title(j)) or j in leading][:6]
+    varying = [j for j in people if len(set(table.sampled[j])) > 1]  # not a status that is the same in every row
+    return varying if table.lone and len(varying) > 1 else people
 
 
 def _stems(title: str) -> tuple[str, ...]:

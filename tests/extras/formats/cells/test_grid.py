@@ -50,7 +50,7 @@ def test_a_code_page_is_assumed_aloud_or_stated(save):
 
 def test_rows_keep_their_numbers(save):
     table = read_grids(save("a.csv", 'a,b\n\n"c\nd",e\nf,g'))[0]
-    assert (table.rows[1], table.numbers, table.place(2)) == (["c d", "e"], [1, 3, 5], "a.csv, row 5")
+    assert (table.rows[1], table.numbers, table.place(2)) == (["c d", "e"], [1, 3, 4], "a.csv, row 4")
 
 
 @pytest.mark.parametrize(
