@@ -1,7 +1,7 @@
 # What the workflow runs and draws. The Snakefile makes its rules from this file.
 
-# A study is one job, `python -m robustsm_extras.workflow NAME SETTINGS FILE`. SETTINGS is the preset's entry of that name, and
-# FILE is NAME.json.xz. A study that measures the wall clock takes two threads, so that on two cores it runs alone.
+# A study is one job. It calls the function NAME of robustsm_extras/studies/NAME.py with the preset's entry of that name, and
+# writes NAME.json.xz. A study that measures the wall clock takes two threads, so that on two cores it runs alone.
 studies:
   scaling: {threads: 2}
   price: {threads: 1}

@@ -20,7 +20,8 @@ properties:
   instances: {$ref: "#/$defs/count", description: markets of each size}
   seeds: {$ref: "#/$defs/seeds"}
   methods: {type: array, uniqueItems: true, items: {type: string}, description: each with any options as NAME=VALUE}
-  time_limit: {$ref: "#/$defs/seconds", description: seconds per run}
+  time_limit: {$ref: "#/$defs/seconds", description: CPU seconds per run}
+  max_evaluations: {$ref: "#/$defs/count", description: evaluations per run; cp and exact have the time limit alone}
   presets:
     type: object
     propertyNames: {pattern: "^[a-z][a-z0-9_]*$", not: {const: replot}}
@@ -71,7 +72,7 @@ $defs:
       sample:
         $ref: "#/$defs/count"
         description: the instances per size on which notebook 4's costliest settings run; 20 if absent
-      time_limit: {$ref: "#/$defs/seconds", description: seconds per run}
+      time_limit: {$ref: "#/$defs/seconds", description: CPU seconds per run}
       cutoff: {$ref: "#/$defs/count", description: iterations without improvement that end LS and GA}
       markets: {type: integer, minimum: 2, description: "per size, for notebook 9's comparison with later papers"}
       scaling:

@@ -158,7 +158,7 @@ def _pairs(run: Row) -> tuple[tuple[int, ...], tuple[int, ...]]:
 
 def mismatches(runs: list[Row]) -> Iterator[str]:
     """What is wrong with the records of one market, which is made again from its seed or read again from its file."""
-    men, women = halves(markets.as_market(markets.preferences(runs[0])))
+    men, women = halves(markets.market(runs[0]))
     found = {pairs: b_of(men, women, *(np.array(side, int) for side in pairs)) for pairs in set(map(_pairs, runs))}
     least = min((b for b in found.values() if b is not None), default=0)
     for run in runs:

@@ -14,13 +14,14 @@ from typing import Any
 import robustsm
 
 from .. import generate
-from ..errors import InputError, suggestion
+from ..errors import InputError, suggestion, whole
 from ..market.instance import Instance
 from . import own
 from .records import Row
 from .settings import UNIFORM, parse
 
 NO_FAMILIES = {"example", "formula", "literals"}  # these functions of `generate` take no size
+Preferences = tuple[Any, ...] | Instance  # the arguments of `Instance`, or a whole market
 
 
 def files_matching(files: str | Iterable[str]) -> list[str]:
@@ -31,6 +32,17 @@ def files_matching(files: str | Iterable[str]) -> list[str]:
     if not found:
         raise InputError(f"files: nothing in {Path.cwd()} matches {files!r}")
     return found
+
+
+def numbers(instances: int | Iterable[int]) -> list[int]:
+    """The seeds of some markets, which are given as a list or as a count.
+
+    >>> numbers(3), numbers([4, 7])
+    ([1, 2, 3], [4, 7])
+    """
+    if isinstance(instances, str) or not isinstance(instances, Iterable):
+        return list(range(1, whole("instances", instances, 1) + 1))
+    return [whole("each of the instances", instance) for instance in instances]
 
 
 def origin(n: int, instance: int, family: str = UNIFORM, files: list[str] | None = None) -> Row:
@@ -46,18 +58,39 @@ def origin(n: int, instance: int, family: str = UNIFORM, files: list[str] | None
     return {"file": files[instance - 1], "instance": instance}
 
 
-def preferences(origin: Row) -> tuple[Any, ...] | Instance:
+def in_words(origin: Row) -> str:
+    """A market as a message names it.
+
+    >>> in_words(origin(50, 1))
+    "the market of family 'uniform' with n = 50 and seed 1"
+    """
+    if "file" in origin:
+        return f"the market of {origin['file']}"
+    return (
+        f"the market of family {origin.get('family', UNIFORM)!r} with n = {origin['n']} and seed {origin['instance']}"
+    )
+
+
+def preferences(origin: Row) -> Preferences:
     """Draw or read a market. The oldest records name no family, as theirs was always the paper's."""
     if "file" in origin:
         return robustsm.read(origin["file"])
-    return _family(origin.get("family", UNIFORM))(origin["n"], origin["instance"])
+    family = _family(origin.get("family", UNIFORM))
+    with own.blamed(f"{in_words(origin)} cannot be made"):
+        return family(origin["n"], origin["instance"])
 
 
-def as_market(given: tuple[Any, ...] | Instance) -> Instance:
+def as_market(given: Preferences, origin: Row | None = None) -> Instance:
     """What `preferences` gave, as a market. That is a step of its own, since it counts for the time of the set-up."""
-    if not isinstance(given, tuple | list | Instance):
-        raise InputError(f"a family must return the arguments of Instance, not a {type(given).__name__}")
-    return given if isinstance(given, Instance) else Instance(*given)
+    with own.blamed(f"{in_words(origin) if origin else 'the market'} is not valid"):
+        if not isinstance(given, tuple | list | Instance):
+            raise InputError(f"a family must return the arguments of Instance, not a {type(given).__name__}")
+        return given if isinstance(given, Instance) else Instance(*given)
+
+
+def market(origin: Row) -> Instance:
+    """The market that a record names."""
+    return as_market(preferences(origin), origin)
 
 
 def is_random(family: str) -> bool:

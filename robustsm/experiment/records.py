@@ -5,7 +5,7 @@ import lzma
 import os
 import platform
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -55,8 +55,11 @@ def _git(*arguments: str) -> str | None:
     return done.stdout.strip() or None
 
 
-def write(path: str | os.PathLike[str], rows: list[Row]) -> None:
-    """Write atomically, and never over a file with more rows. Each distinct matching is stored once."""
+def write(path: str | os.PathLike[str], rows: list[Row], measured: Sequence[Row] = ()) -> None:
+    """Write atomically, and never over a file with more rows. Each distinct matching is stored once.
+
+    `measured` has each provenance that the rows have, if they were not all made here and now.
+    """
     if Path(path).exists() and len(read(path)) > len(rows):
         raise InputError(f"{path} holds more than these {len(rows)} records: remove it first, or write elsewhere")
     rows = [dict(row) for row in rows]
@@ -64,7 +67,10 @@ def write(path: str | os.PathLike[str], rows: list[Row]) -> None:
     for row in rows:
         for field in filter(row.__contains__, STORED_ONCE):
             row[field] = numbers.setdefault(tuple(row[field]), len(numbers))
-    content = {"format": FORMAT, "provenance": provenance(), "rows": rows, "matchings": list(numbers)}
+    first, *further = measured or [provenance()]
+    content = {"format": FORMAT, "provenance": first, "rows": rows, "matchings": list(numbers)}
+    if further:
+        content["further_provenances"] = further
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     with atomic(path) as draft:
         draft.write_bytes(lzma.compress(json.dumps(content, separators=(",", ":"), allow_nan=False).encode()))
@@ -89,9 +95,15 @@ def same(one: Source, other: Source, kind: str) -> bool:
     return [path.read_bytes() for path in _files(one, kind)] == [path.read_bytes() for path in _files(other, kind)]
 
 
+def provenances(source: Source, kind: str = "") -> list[Row]:
+    """Every provenance that the files name."""
+    contents = map(_load, _files(source, kind))
+    return [one for content in contents for one in [content["provenance"], *content.get("further_provenances", [])]]
+
+
 def origins(source: Source, kind: str = "") -> list[str]:
     """A sentence for each distinct provenance among the files."""
-    return sorted({describe(_load(path)["provenance"]) for path in _files(source, kind)})
+    return sorted(set(map(describe, provenances(source, kind))))
 
 
 def describe(origin: Row) -> str:

@@ -1,5 +1,6 @@
 """The settings that the experiment compares. A *label* is a method followed by its options for `solve`."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -24,6 +25,18 @@ CHOSEN_ON = 20  # that choice saw instances 1 to 20 of each size, so results are
 def methods_of_the_paper(in_set_2: bool) -> list[str]:
     """The labels of the paper's experiment, which has no CP on its second set."""
     return [GA, LS] if in_set_2 else [CP, GA, LS]
+
+
+def listed(name: str, value: Any) -> list[Any]:
+    """A setting that must be a list.
+
+    >>> listed("seeds", 3)
+    Traceback (most recent call last):
+    robustsm.errors.InputError: seeds must be a list, such as [3], not 3
+    """
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise InputError(f"{name} must be a list, such as {[value]}, not {value!r}")
+    return list(value)
 
 
 def parse(label: str) -> tuple[str, dict[str, Any]]:

@@ -9,31 +9,26 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
-from robustsm.errors import InputError, suggestion
+from robustsm.errors import InputError
 from robustsm.experiment import records
 
-# Each study is a function of that name in a module, which is imported only if it is to run.
-STUDIES = {
-    "scaling": "scaling",
-    "price": "price",
-    "cultures": "cultures",
-    "ablation": "ablation",
-    "models": "models",
-    "race": "race",
-}
+from . import jobs
 
 
-def notebook(source: str, target: str, settings: str) -> None:
-    """Run a notebook with papermill, which on its own would only warn of a misspelled parameter."""
+def notebook(source: str, target: str, parameters: dict[str, Any]) -> None:
+    """Run a notebook with papermill. An InputError in it is raised again here, after its traceback."""
     import papermill
 
-    parameters = json.loads(settings)
-    known = papermill.inspect_notebook(source)
-    for name in parameters.keys() - known.keys():
-        raise InputError(f"{source} has no parameter {name!r}{suggestion(name, known)}")
-    with _this_python_as_kernel():
-        papermill.execute_notebook(source, target, parameters, kernel_name="python3", progress_bar=False)
+    try:
+        with _this_python_as_kernel():
+            papermill.execute_notebook(source, target, parameters, kernel_name="python3", progress_bar=False)
+    except papermill.PapermillExecutionError as error:
+        if error.ename != InputError.__name__:
+            raise
+        print(error, file=sys.stderr)
+        raise InputError(" ".join(error.evalue.splitlines())) from None
 
 
 @contextmanager
@@ -47,9 +42,10 @@ def _this_python_as_kernel() -> Iterator[None]:
         yield
 
 
-def study(name: str, settings: str, target: str) -> None:
-    function = getattr(import_module(f"robustsm_extras.studies.{STUDIES[name]}"), name)
-    records.write(target, list(function(**json.loads(settings))))
+def study(name: str, target: str, parameters: dict[str, Any]) -> None:
+    """A study is the function of that name in the module of that name."""
+    function = getattr(import_module(f"robustsm_extras.studies.{name}"), name)
+    records.write(target, list(function(**parameters)))
 
 
 def audit(source: str, size: str, seed: str | None = None) -> None:
@@ -61,30 +57,42 @@ def audit(source: str, size: str, seed: str | None = None) -> None:
         sys.exit(1)
 
 
-def main(step: str = "", *arguments: str) -> None:
-    match step, *arguments:
+def job(parameters: dict[str, Any], *arguments: str) -> None:
+    """The steps whose parameters come from a file of settings."""
+    match arguments:
+        case "notebook", source, target:
+            notebook(source, target, parameters)
+        case "study", name, target:
+            study(name, target, parameters)
+        case ("summary",):
+            from .summary import closing_lines
+
+            print(*closing_lines(parameters["source"], parameters["set_2_from"]), sep="\n")
+        case ("export",):
+            from .export import export
+
+            print(export(parameters["source"], Path(parameters["folder"])))
+        case _:
+            sys.exit(__doc__)
+
+
+def main(*arguments: str) -> None:
+    match arguments:
+        case "job", settings, stamp, *step:
+            with jobs.parameters_from(settings, stamp) as parameters:
+                job(parameters, *step)
         case ("compile",):
             from robustsm.experiment.runs import warm_up
 
             warm_up()
-        case name, settings, target if name in STUDIES:
-            study(name, settings, target)
-        case "notebook", source, target, settings:
-            notebook(source, target, settings)
         case "audit", source, size, *seed:
             audit(source, size, *seed)
-        case "summary", source, set_2_from:
-            from .summary import closing_lines
-
-            print(*closing_lines(Path(source), int(set_2_from)), sep="\n")
-        case "export", source, folder:
-            from .experiments import export
-
-            print(export(source, Path(folder)))
         case "benchmark", data:
             from ..studies.benchmark import report
 
             report(Path(data))
+        case name, text, target if text.startswith("{"):  # a study by hand, with its parameters as JSON
+            study(name, target, json.loads(text))
         case _:
             sys.exit(__doc__)
 

@@ -1,13 +1,12 @@
-"""What the Snakefile needs around its jobs: short progress, and guards against stale records and a second run."""
+"""What the Snakefile needs around its jobs: short progress, and guards against a second run in the same folder."""
 
-import hashlib
 import logging
 import re
 import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from pathlib import Path
 from typing import IO, Any
 
@@ -86,7 +85,10 @@ def _show_failure(rule: str, logs: list[str]) -> None:
     for log in map(Path, logs):
         if log.is_file():
             lines = log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
-            _show("\n    ".join([f"{log} ends:", *lines[-LOG_TAIL:]]))
+            if lines and lines[-1].startswith("error: "):  # a message of ours, which needs no traceback
+                print(f"{lines[-1]}\nThe whole log is {log}.", file=sys.stderr, flush=True)
+            else:
+                _show("\n    ".join([f"{log} ends:", *lines[-LOG_TAIL:]]))
 
 
 def _show(text: str) -> None:
@@ -95,12 +97,6 @@ def _show(text: str) -> None:
             half = LONGEST_LINE // 2
             line = f"{line[:half]} ... {line[-half:]}"
         print(line, file=sys.stderr, flush=True)
-
-
-def checksum(files: Iterable[str | Path]) -> str:
-    """A checksum of the files' contents. As a job's parameter, it reruns the job whatever the files' dates are."""
-    contents = (Path(file).read_bytes() for file in files)
-    return hashlib.sha256(b"\0".join(contents)).hexdigest()[:16]
 
 
 def lock(file: IO[str]) -> bool:

@@ -1,33 +1,21 @@
-"""The settings of the target `experiment`, how they are cut into jobs, and the files that it ends with."""
+"""The runs that the settings ask for, cut into batches: those of a `Preset`, and those of the target `experiment`."""
 
+import sys
+import threading
 from collections.abc import Iterator
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from robustsm.errors import InputError
 from robustsm.experiment.settings import PAPER, UNIFORM, methods_of_the_paper
 
 Batches = dict[str, dict[str, Any]]  # notebook 4's parameters for each job, under the name SIZE-FIRST-LAST
-KEYS = ["name", "family", "files", "sizes", "instances", "seeds", "methods", "time_limit"]  # and own_methods
+KEYS = ["name", "family", "files", "sizes", "instances", "seeds", "methods", "time_limit", "max_evaluations"]
 TAKEN_NAMES = ["audited", "benchmark", "compiled", "logs", "measured", "pages", "replot"]  # by other things in results
-BATCH = 50  # markets in one job
-
-
-def with_numbers(config: dict[str, Any]) -> dict[str, Any]:
-    """Some settings in their proper types. Snakemake leaves the entries of a list as text, and takes 2024 for a number.
-
-    >>> with_numbers({"sizes": ["40", "x"], "name": 2024})
-    {'sizes': [40, 'x'], 'name': '2024'}
-    """
-    settings: dict[str, Any] = {}
-    for key in "sizes", "seeds":
-        if isinstance(config.get(key), list):
-            settings[key] = [int(entry) if str(entry).isdecimal() else entry for entry in config[key]]
-    if isinstance(config.get("name"), int):
-        settings["name"] = str(config["name"])
-    return settings
+BATCH = 50  # markets in one job of an experiment
+NOTICE_AFTER, GIVE_UP_AFTER = 5, 30  # seconds that the check waits for a method's first evaluation
 
 
 def spans(first: int, last: int, batch: int) -> Iterator[tuple[str, list[int]]]:
@@ -39,6 +27,34 @@ def spans(first: int, last: int, batch: int) -> Iterator[tuple[str, list[int]]]:
     for start in range(first, last + 1, batch):
         end = min(start + batch - 1, last)
         yield f"{start}-{end}", list(range(start, end + 1))
+
+
+@dataclass
+class Preset:
+    """One of the presets of config/config.yaml."""
+
+    name: str
+    settings: dict[str, Any]
+    own_methods: list[str] = field(default_factory=list)
+
+    @property
+    def set_2_from(self) -> int:
+        return min(self.settings["set_2"])
+
+    def batches(self) -> Batches:
+        """The first instances of each size get notebook 4's further settings, which cost most."""
+        settings = self.settings
+        instances, batch = settings["instances"], settings["batch"]
+        further = min(settings.get("further", instances), instances)
+        shared = {"set_2_from": self.set_2_from, "own_methods": self.own_methods}
+        shared |= {key: settings[key] for key in ["seeds", "sample", "time_limit", "cutoff"] if key in settings}
+        batches: Batches = {}
+        for n in settings["set_1"] + settings["set_2"]:
+            with_further = shared | {"size": n, "variants": settings["variants"]}
+            papers_only = shared | {"size": n, "methods": methods_of_the_paper(in_set_2=n >= self.set_2_from)}
+            for first, last, parameters in (1, further, with_further), (further + 1, instances, papers_only):
+                batches |= {f"{n}-{name}": parameters | {"instances": ks} for name, ks in spans(first, last, batch)}
+        return batches
 
 
 @dataclass
@@ -54,27 +70,37 @@ class Experiment:
         return self.asked.get("name", "experiment")
 
     @property
+    def set_2_from(self) -> int:
+        return min(self.protocol["set_2"])
+
+    @property
     def is_the_papers(self) -> bool:
         """Whether it follows the paper's protocol. It may have fewer instances or seeds, and methods of one's own."""
         has_own_markets_or_methods = self.asked.keys() & {"files", "sizes", "methods"} or self["family"] != UNIFORM
-        return not has_own_markets_or_methods and self["time_limit"] == self.protocol.get("time_limit")
+        has_own_limits = "max_evaluations" in self.asked or self["time_limit"] != self.protocol.get("time_limit")
+        return not (has_own_markets_or_methods or has_own_limits)
 
     def __getitem__(self, key: str) -> Any:
         defaults = self.protocol | {"family": UNIFORM, "sizes": self.protocol["set_1"] + self.protocol["set_2"]}
-        return self.asked.get(key, defaults.get(key))
+        return self.asked.get(key, (defaults | {"methods": PAPER}).get(key))
+
+    def in_full(self) -> dict[str, Any]:
+        """Every setting that applies, whether it was asked for or not."""
+        unused = ["family", "sizes", "instances"] if "files" in self.asked else []
+        settings = {key: self[key] for key in KEYS if key not in unused and self[key] is not None}
+        return {"name": self.name} | settings | {"own_methods": self.own_methods}
 
     def batches(self) -> Batches:
-        set_2_from = min(self.protocol["set_2"])
-        shared = {key: self[key] for key in ("seeds", "time_limit", "cutoff")} | {"own_methods": self.own_methods}
-        shared["methods"] = self.asked.get("methods", PAPER)
+        shared = {key: self[key] for key in ("seeds", "methods", "time_limit", "max_evaluations", "cutoff")}
+        shared["own_methods"] = self.own_methods
         if self.files:
             parts = spans(1, len(self.files), BATCH)
-            return {f"files-{name}": shared | {"files": self["files"], "instances": ks} for name, ks in parts}
+            return {f"files-{name}": shared | {"files": self.files, "instances": ks} for name, ks in parts}
         batches: Batches = {}
         for n in self["sizes"]:
             of_size = shared | {"family": self["family"], "size": n}
             if self.is_the_papers:
-                of_size["methods"] = methods_of_the_paper(in_set_2=n >= set_2_from)
+                of_size["methods"] = methods_of_the_paper(in_set_2=n >= self.set_2_from)
             batches |= {f"{n}-{name}": of_size | {"instances": ks} for name, ks in spans(1, self["instances"], BATCH)}
         return batches
 
@@ -86,27 +112,6 @@ class Experiment:
 
         return files_matching(self["files"])
 
-    def own_files(self) -> list[str]:
-        """The user's files on which the runs depend: markets, families, methods, and what those import."""
-        if not self.own_methods and self["family"] == UNIFORM:
-            return self.files
-        from robustsm.experiment import own
-
-        files = list(self.files)
-        for entry in filter(own.is_entry, [*self.own_methods, self["family"]]):
-            files += [path.as_posix() for path in own.source_files(entry)]
-        return list(dict.fromkeys(files))
-
-    def put_aside_leftovers(self, records: list[str]) -> None:
-        """Move what other settings have left under this name into the folder `earlier`, lest it be taken for new."""
-        folder = Path("results", self.name)
-        leftovers = set(folder.glob("records/*.json.xz")) - set(map(Path, records))
-        if not self.is_the_papers:
-            leftovers |= {*folder.glob("figure[45]_*"), *folder.glob("convergence.*"), *folder.glob("summary.txt")}
-        for path in leftovers:
-            (folder / "earlier").mkdir(exist_ok=True)
-            path.replace(folder / "earlier" / path.name)
-
     def check(self, presets: list[str]) -> None:
         """Refuse bad settings, before any job starts."""
         if self.name.lower() in TAKEN_NAMES + presets:
@@ -116,12 +121,12 @@ class Experiment:
             raise InputError(
                 f"files takes the place of family, sizes and instances, so leave out {', '.join(clashing)}"
             )
-        if self["methods"] == [] and not self.own_methods:
+        if not self["methods"] and not self.own_methods:
             raise InputError("methods is empty and there are no own_methods, so there is nothing to run")
         if self.asked.keys() & {"files", "family"}:
             self._check_markets()
-        if self["methods"] or self.own_methods:
-            _check_methods(self["methods"] or [], self.own_methods)
+        if "methods" in self.asked or self.own_methods:
+            _check_methods(self.asked.get("methods", []), self.own_methods)
 
     def _check_markets(self) -> None:
         """Make the first market of each size, or read each file."""
@@ -134,46 +139,50 @@ class Experiment:
         else:
             origins = [markets.origin(n, 1, self["family"]) for n in self["sizes"]]
         for origin in origins:
-            markets.as_market(markets.preferences(origin))
+            markets.market(origin)
 
 
 def _check_methods(labels: list[str], own_methods: list[str]) -> None:
     """Start each method on the paper's example, with no time to run. Ours then look at the values of their options."""
+    from robustsm.experiment import own
+
+    for label in labels:
+        _start(label)
+    for label in own.register_all(own_methods):
+        _start_with_a_deadline(label)
+
+
+def _start(label: str) -> None:
     import robustsm as rsm
     from robustsm.experiment import own, runs
 
     example = rsm.rotation_poset(rsm.Instance(*rsm.generate.example()))
-    for label in [*labels, *own.register_all(own_methods)]:
+    with own.blamed(f"method {label!r} failed on the paper's example"):
+        result = runs.run(example, label, seed=0, time_limit=0)
+        if own.among([label]) and not result.offered:  # given some time, it must not return without a subset
+            runs.run(example, label, seed=0, time_limit=1, max_evaluations=1)
+
+
+def _start_with_a_deadline(label: str) -> None:
+    """No limit can end a method that never calls the search. So it runs in a thread, which can be left behind."""
+    outcome: Future[None] = Future()
+
+    def start() -> None:
         try:
-            runs.run(example, label, seed=0, time_limit=0)
-        except InputError:
-            raise
-        except Exception as error:
-            raise InputError(f"method {label!r} fails on the paper's example: {error!r}") from error
+            _start(label)
+            outcome.set_result(None)
+        except InputError as error:
+            outcome.set_exception(error)
 
-
-def export(source: str, folder: Path) -> str:
-    """Write an experiment's tables and its figure into a folder, and return the table of sizes and methods as text."""
-    from robustsm.experiment import scores, tables
-    from robustsm.plot import save
-    from robustsm.plot.efficiency import efficiency
-    from robustsm.plot.measured import basis
-    from robustsm.runtime.files import atomic
-
-    runs = scores.load(source)
-    table = tables.by_size_and_method(runs)
-    texts = {
-        "runs.csv": tables.by_run(runs).to_csv(index=False, lineterminator="\n"),
-        "table.csv": table.to_csv(index=False, float_format="%.6g", lineterminator="\n"),
-        "table.tex": tables.as_latex(table),
-    }
-    for name, text in texts.items():
-        with atomic(folder / name) as draft:
-            draft.write_text(text, encoding="utf-8")
-
-    methods = runs.method.unique()
-    scored = scores.scored(scores.alike(runs, methods), methods)  # on the markets that all methods have
-    markets = "markets from files" if "file" in runs else runs.family.iloc[0]
-    title = f"Search efficiency: {markets}\n{basis(scored)}"
-    save(efficiency(title, scores.curves(scored), scores.curves_by_evaluations(scored)), folder, "efficiency")
-    return table.to_string(index=False, na_rep="", float_format="{:,.2f}".format, max_rows=40)
+    thread = threading.Thread(target=start, daemon=True)
+    thread.start()
+    thread.join(NOTICE_AFTER)
+    if thread.is_alive():
+        print(f"Waiting for method {label!r} to evaluate a first subset of the paper's example ...", file=sys.stderr)
+        thread.join(GIVE_UP_AFTER - NOTICE_AFTER)
+    if thread.is_alive():
+        raise InputError(
+            f"method {label!r} has called neither `search.evaluate` nor `search.check` in {GIVE_UP_AFTER} s on the "
+            "paper's example, and only those calls can end it; do any slow loading outside the function"
+        )
+    outcome.result()

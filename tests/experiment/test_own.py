@@ -10,17 +10,46 @@ from markets import cases
 from test_notebooks import run_with
 
 import robustsm as rsm
-from robustsm.experiment import audit, markets, own, records, runs, scores, tables
+from robustsm.experiment import audit, markets, own, records, runs, scores
 from robustsm.experiment.settings import PAPER, parse
+from robustsm.runtime.clock import CPU_CLOCK
 from robustsm.solvers import METHODS
+from robustsm_extras.workflow import tables
 
 MINE = """
 import random
+import time
 
 def sampling(search, *, samples=20):
     rng = random.Random(search.seed)
     for _ in range(samples):
         search.evaluate(search.random_start(rng))
+
+def idle(search):
+    pass
+
+def waiting(search):
+    while True:
+        search.check()
+
+def sleeping(search):
+    for _ in range(3):
+        time.sleep(0.02)
+        search.evaluate(set())
+
+def failing(search):
+    search.evaluate(set())
+    return 1 / (search.seed - 1)
+
+CALLS = []
+
+def slow_to_start(search):
+    CALLS.append(search.seed)
+    for _ in range(1 if CALLS[1:] else 5):
+        search.evaluate(set())
+
+def patchy(n, seed):
+    return {1: ring(n, seed), 2: ([[0]], [[7]])}[seed]
 
 def ring(n, seed, *, step=1):
     return [[m, (m + step) % n] for m in range(n)], [[(w - step) % n, w] for w in range(n)]
@@ -32,7 +61,8 @@ def folder(tmp_path, monkeypatch):
     (tmp_path / "mine.py").write_text(MINE, encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     yield
-    METHODS.pop("sampling", None)
+    for name in METHODS.keys() - own.BUILT_IN:
+        del METHODS[name]
 
 
 def batch(**parameters):
@@ -85,7 +115,7 @@ def test_files_with_capacities_are_run_tabled_and_audited():
     assert audit.audit(records.read("."), 2, 0)[1] == []
     table = tables.by_size_and_method(done)
     assert table[["n", "method", "markets", "runs"]].to_numpy().tolist() == [[8, "exact", 2, 4], [8, "ls", 2, 4]]
-    assert table["mean b"][0] == done.optimum.mean() and r"proven (\%)" in tables.as_latex(table)
+    assert table["mean b"][0] == done.optimum.mean() and r"proven\\(\%)" in tables.as_latex(table)
 
 
 def test_other_peoples_files_are_run_and_audited(outside_data):
@@ -121,6 +151,61 @@ def test_the_local_files_that_a_method_imports_are_found():
         Path(name).write_text(text, encoding="utf-8")
     found = [path.name for path in own.source_files("lab/method.py:f")]
     assert found == ["method.py", "cooling.py", "rates.py", "mine.py"]
+
+
+@pytest.mark.parametrize("importing", ["import helper\ndef {}(search):", "def {}(search):\n    import helper"])
+def test_each_file_gets_the_helper_beside_it_as_it_is_now(importing, example):
+    def evaluations(folder, name, steps):
+        Path(folder).mkdir(exist_ok=True)
+        Path(folder, "helper.py").write_text(f"STEPS = {steps}", encoding="utf-8")
+        code = importing.format(name) + "\n    for _ in range(helper.STEPS):\n        search.evaluate(set())"
+        Path(folder, "method.py").write_text(code, encoding="utf-8")
+        return rsm.solve(example, own.register(f"{folder}/method.py:{name}")).evaluations
+
+    assert [evaluations(".", "f", 1), evaluations("a", "g", 2), evaluations("b", "h", 3)] == [1, 2, 3]
+    assert [rsm.solve(example, name).evaluations for name in "fgh"] == [1, 2, 3]
+    assert evaluations("a", "g", 4) == 4
+
+
+def test_a_budget_limits_the_methods_that_count_evaluations():
+    done = batch(size=60, instances=2, methods=["cp", "ls"], own_methods=["mine.py:sampling"], max_evaluations=7)
+    ends = set(zip(done.method, done.evaluations, done.stopped.fillna("")))
+    assert ends == {("cp", 0, ""), ("ls", 7, "evaluation limit"), ("sampling", 7, "evaluation limit")}
+    assert set(done.instance) == {1, 2}
+
+
+@pytest.mark.skipif(CPU_CLOCK != "process_time", reason="the wall clock stands in for CPU time")
+def test_the_time_limit_does_not_count_seconds_without_the_processor():
+    (row,) = runs.batch(30, [1], [0], [own.register("mine.py:sleeping")], time_limit=0.04)
+    assert (row["evaluations"], row["stopped"]) == (3, None)
+
+
+def test_the_first_call_of_a_method_is_not_recorded():
+    rows = runs.batch(30, [1], [0, 1], [own.register("mine.py:slow_to_start")])
+    assert [row["evaluations"] for row in rows] == [1, 1]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"own_methods": ["mine.py:idle"]}, "method 'idle' .* without offering any subset"),
+        ({"own_methods": ["mine.py:waiting"], "time_limit": 0.01}, "method 'waiting' .* before it had evaluated"),
+        (
+            {"own_methods": ["mine.py:failing"]},
+            r"method 'failing' with seed 1 .* 'uniform' with n = 30 and seed 1: ZeroDivisionError.*mine.py, line \d+",
+        ),
+        ({"family": "mine.py:patchy", "instances": [1, 2]}, "'mine.py:patchy' with n = 30 and seed 2 is not valid"),
+        ({"family": "mine.py:patchy", "instances": [3]}, "'mine.py:patchy' .* seed 3 cannot be made: KeyError"),
+        ({"instances": 2.5}, "instances must be a whole number"),
+        ({"seeds": 3}, "seeds must be a list"),
+        ({"methods": "ls"}, "methods must be a list"),
+        ({"methods": []}, "nothing to run"),
+    ],
+)
+def test_a_mistake_in_a_batch_is_named(parameters, message, monkeypatch):
+    monkeypatch.setattr(runs, "WARMING", runs.Limits(time_limit=0.01))
+    with pytest.raises(rsm.InputError, match=message):
+        batch(**{"size": 30, "methods": ["ls"]} | parameters)
 
 
 @pytest.mark.parametrize(

@@ -131,6 +131,7 @@ def test_the_audit_finds_a_doctored_record(rows, doctor, message):
     assert message in problem and "exact, seed 0" in problem
 
 
+@pytest.mark.maintainer
 def test_a_misspelled_notebook_parameter_is_an_error(root, tmp_path):
     with pytest.raises(rsm.InputError, match="did you mean 'size'"):
-        notebook(str(root / "notebooks" / "04_run_benchmark.ipynb"), str(tmp_path / "out.ipynb"), '{"sise": 3}')
+        notebook(str(root / "notebooks" / "04_run_benchmark.ipynb"), str(tmp_path / "out.ipynb"), {"sise": 3})

@@ -1,4 +1,7 @@
-"""The real Snakefile, in scratch folders. The long tests share one folder, so that no job runs twice."""
+"""The real Snakefile, in scratch folders. The long tests share one folder, so that no job runs twice.
+
+test_experiments.py and test_kept.py test what is behind it, without starting Snakemake.
+"""
 
 import json
 import os
@@ -8,7 +11,7 @@ import shutil
 import subprocess
 import sys
 import time
-from contextlib import suppress
+from contextlib import chdir, suppress
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -19,9 +22,11 @@ import pytest
 import yaml
 from PIL import Image
 
+import robustsm as rsm
 from robustsm import InputError
 from robustsm.experiment import records
-from robustsm_extras.workflow import driver, experiments
+from robustsm_extras.workflow import configuration, driver, jobs
+from robustsm_extras.workflow.plan import Plan
 
 ROOT = Path(__file__).parents[2]
 PAPER_FIGURES = ROOT / "figures" / "paper"
@@ -29,17 +34,18 @@ NOTEBOOKS = yaml.safe_load((ROOT / "config" / "notebooks.yaml").read_text(encodi
 SMOKE = ["--config", "preset=smoke"]
 TEXT = {"encoding": "utf-8", "errors": "replace"}
 WINDOWS = sys.platform == "win32"
+maintainer = pytest.mark.maintainer
 needs_unix = pytest.mark.skipif(WINDOWS, reason="the stand-ins for a cluster's programs are shell scripts")
 
 
-def command(folder, *arguments, root=ROOT):
-    return [sys.executable, "-m", "snakemake", *arguments, "--snakefile", root / "Snakefile", "--directory", folder]
+def command(folder, *arguments):
+    return [sys.executable, "-m", "snakemake", *arguments, "--snakefile", ROOT / "Snakefile", "--directory", folder]
 
 
-def snakemake(folder, *arguments, fails=False, root=ROOT):
+def snakemake(folder, *arguments, fails=False):
     """What the terminal shows."""
     done = subprocess.run(
-        command(folder, *arguments, root=root), cwd=root, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **TEXT
+        command(folder, *arguments), cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **TEXT
     )
     assert (done.returncode != 0) == fails, done.stdout[-5000:]
     return done.stdout
@@ -50,7 +56,20 @@ def figure_names(folder):
 
 
 def ending(shown):
-    return shown.strip().rpartition("\n\n")[2]
+    """What follows the lines of progress."""
+    return shown.partition("A line follows for each job")[2].partition("\n\n")[2].strip()
+
+
+def stamp_as_done(folder, results, notebook):
+    """Spare a notebook's job, whose files the test has put in place."""
+    config = yaml.safe_load((ROOT / "config" / "config.yaml").read_text(encoding="utf-8")) | {"preset": "smoke"}
+    with chdir(folder):
+        settings = Plan(configuration.checked(config, ROOT / "config" / "schema.yaml"), ROOT).notebook(
+            results, notebook
+        )
+        jobs.hand_over(results, notebook, settings)
+        with jobs.parameters_from(jobs.settings_file(results, notebook), jobs.stamp_file(results, notebook)):
+            pass
 
 
 def script(path, line):
@@ -66,14 +85,26 @@ def scheduler(folder):
 
 
 @pytest.fixture(scope="module")
-def begun(tmp_path_factory):
-    """A folder in which one job of each kind of the smoke run has gone through a cluster, where there can be one."""
+def folder(tmp_path_factory):
+    """Where the smoke run takes place. A maintainer's tests begin it there, and the fixture `smoke` finishes it."""
     folder = tmp_path_factory.mktemp("workflow")
+    (folder / "results/smoke/notebooks").mkdir(parents=True)
+    for name, notebook in NOTEBOOKS.items():
+        if not notebook:  # the workflow would run it just as nbval does
+            shutil.copyfile(ROOT / f"notebooks/{name}.ipynb", folder / f"results/smoke/notebooks/{name}.ipynb")
+            stamp_as_done(folder, "smoke", name)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def begun(folder):
+    """One job of each kind has gone through a cluster, where there can be one."""
     targets = ["results/smoke/figures/price.png", "results/smoke/records/runs-30-1-3.json.xz"]
     snakemake(folder, *targets, *([] if WINDOWS else scheduler(folder)), *SMOKE)
     return folder
 
 
+@maintainer
 @needs_unix
 def test_a_job_of_each_kind_through_a_cluster_executor(begun):
     submitted = (begun / "submitted").read_text(encoding="utf-8").split()
@@ -84,7 +115,7 @@ def test_a_job_of_each_kind_through_a_cluster_executor(begun):
 
 def kill_after_a_batch(folder):
     run = subprocess.Popen(command(folder, "--prioritize", "batch", *SMOKE), cwd=ROOT, stderr=subprocess.PIPE, **TEXT)
-    assert any("batch run=smoke n=60" in line for line in run.stderr), "no batch finished"
+    assert any("batch folder=smoke batch=60" in line for line in run.stderr), "no batch finished"
     time.sleep(1)  # so that the next job is under way
     parent = psutil.Process(run.pid)
     for process in [parent, *parent.children(recursive=True)]:
@@ -98,23 +129,26 @@ def state(path):
 
 
 @pytest.fixture(scope="module")
-def smoke(begun):
-    """The smoke run, killed once and then finished."""
-    for name, notebook in NOTEBOOKS.items():
-        if not notebook:  # the workflow would run it just as nbval does
-            shutil.copyfile(ROOT / f"notebooks/{name}.ipynb", begun / f"results/smoke/notebooks/{name}.ipynb")
+def killed(begun):
     kill_after_a_batch(begun)
     batch = begun / "results/smoke/records/runs-60-1-3.json.xz"
-    run = SimpleNamespace(folder=begun, batch=batch, batch_at_the_kill=state(batch))
-    run.figures_at_the_kill = list(begun.glob("figures/smoke/figure4*"))
-    run.shown = snakemake(begun, *SMOKE)
-    run.made = {path.relative_to(begun).as_posix() for path in [*begun.glob("*"), *begun.glob("figures/*")]}
-    return run
+    return SimpleNamespace(batch=batch, state=state(batch), figures=list(begun.glob("figures/smoke/figure4*")))
 
 
-def test_a_killed_run_resumes_and_keeps_its_finished_batches(smoke):
-    assert smoke.figures_at_the_kill == []
-    assert state(smoke.batch) == smoke.batch_at_the_kill
+@pytest.fixture(scope="module")
+def smoke(folder):
+    shown = snakemake(folder, *SMOKE)
+    made = {path.relative_to(folder).as_posix() for path in [*folder.glob("*"), *folder.glob("figures/*")]}
+    return SimpleNamespace(folder=folder, shown=shown, made=made)
+
+
+@maintainer
+def test_a_killed_run_resumes_and_keeps_its_finished_batches(killed, smoke):
+    assert killed.figures == []
+    assert state(killed.batch) == killed.state
+
+
+def test_a_preset_records_all_its_runs(smoke):
     set_1 = 3 * (13 * 2 + 2) + 2 * 3  # runs on all three instances, then on the sample
     set_2 = 3 * (12 * 2 + 2) + 2 * 4
     assert len(records.read(smoke.folder / "results/smoke/records", "runs")) == set_1 + set_2
@@ -130,10 +164,25 @@ def test_a_run_is_brief_and_ends_with_what_it_found_even_with_nothing_to_do(smok
     assert len(lines) < 100 and max(map(len, lines)) < 200
     for word in "M5", "M6", "too few markets", "figures/smoke", "09_claims.ipynb":
         assert word in ending(smoke.shown)
+    assert smoke.shown.strip().endswith((smoke.folder / "results/smoke/summary.txt").read_text(**TEXT).strip()[-30:])
     again = snakemake(smoke.folder, *SMOKE)
     assert ending(again) == ending(smoke.shown) and "notebook_" not in again
 
 
+@maintainer
+def test_a_copy_of_a_presets_results_is_outdated_by_other_settings(smoke, tmp_path):
+    """Without .snakemake, and although the copy is newer than any of its settings."""
+    other = tmp_path / "other.json"
+    other.write_text(json.dumps({"presets": {"smoke": {"cutoff": 201, "race": {"instances": 2}}}}), encoding="utf-8")
+    shutil.copytree(smoke.folder / "results", tmp_path / "results")
+    for path in tmp_path.glob("results/**/*"):
+        os.utime(path)
+    plan = snakemake(tmp_path, "--dry-run", "--configfile", other, *SMOKE)
+    assert {"batch", "summary", "notebook_05_benchmark_figures"} <= planned(plan)
+    assert re.findall(r"wildcards: study=(\w+)", plan) == ["race"]
+
+
+@maintainer
 def test_the_report_has_the_captions(smoke):
     snakemake(smoke.folder, "--report", smoke.folder / "report.html", *SMOKE)
     caption = NOTEBOOKS["02_worked_example"]["figures"]["figure1_poset"]
@@ -145,6 +194,7 @@ def pixels(path):
         return image.size, image.tobytes()
 
 
+@maintainer
 def test_replot_gives_the_committed_figures_pixel_for_pixel(smoke):
     shutil.copytree(ROOT / "data/records", smoke.folder / "data/records")
     for name, notebook in NOTEBOOKS.items():
@@ -153,6 +203,7 @@ def test_replot_gives_the_committed_figures_pixel_for_pixel(smoke):
             for file in [*drawn, f"notebooks/{name}.ipynb"]:
                 (smoke.folder / "results/replot" / file).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(smoke.folder / "results/smoke" / file, smoke.folder / "results/replot" / file)
+            stamp_as_done(smoke.folder, "replot", name)
     shown = snakemake(smoke.folder, "replot")
     assert "M6" in ending(shown) and "figures/paper" in ending(shown)
 
@@ -180,30 +231,43 @@ def test_the_papers_experiment_runs_nothing_else_and_writes_only_its_own_folder(
     written = ", ".join(re.findall(r"^    output: (.*)", plan, re.MULTILINE)).split(", ")
     assert {path for path in written if not path.startswith("results/experiment/")} == {"results/compiled"}
 
-    protocol = yaml.safe_load((ROOT / "config" / "config.yaml").read_text(encoding="utf-8"))["presets"]["paper"]
-    batches = experiments.Experiment({}, protocol).batches().values()
-    runs = sum(len(batch["instances"]) * len(batch["methods"]) * len(batch["seeds"]) for batch in batches)
-    assert runs == (500 * 3 + 600 * 2) * 4
+
+@maintainer
+def test_an_experiment_from_day_to_day(tmp_path):
+    """With a name that looks like a number, and a market file whose name looks like a wildcard."""
+    results = tmp_path / "results" / "2024_01"
+    (tmp_path / "mine.py").write_text("def late(search):\n    search.evaluate(set())\n    1 / 0", encoding="utf-8")
+
+    def experiment(*options, more=(), fails=False):
+        settings = ["name=2024_01", "files=m*.json", "methods=[ls]", "seeds=[0]", *more]
+        return snakemake(tmp_path, *options, "--config", *settings, fails=fails)
+
+    def times(batch):
+        return [row["time"] for row in records.read(results / f"records/runs-files-{batch}.json.xz")]
+
+    rsm.write(rsm.Instance(*rsm.generate.uniform(30, 1)), tmp_path / "m{1}.json")
+    experiment("experiment")
+    first = times("1-1")
+    experiment("experiment", "--report", "report.html")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "efficiency.png" in report and "files = m*.json" in report and "with the preset" not in report
+
+    shown = experiment("experiment", more=["own_methods=[mine.py:late]"], fails=True)
+    assert "error: method 'late' with seed 0 failed on the market of m{1}.json: ZeroDivisionError" in shown
+    assert list(results.glob("table.*")) == []
+
+    shutil.rmtree(tmp_path / ".snakemake")
+    rsm.write(rsm.Instance(*rsm.generate.uniform(30, 2)), tmp_path / "m{0}.json")
+    batch = "results/2024_01/records/runs-files-1-2.json.xz"
+    experiment(batch)
+    assert times("1-2")[1:] == first and len(list(results.glob("records/*"))) == 1
+    assert planned(experiment(batch, "--dry-run")) == set()
+    assert planned(experiment(batch, "--dry-run", more=["max_evaluations=9"])) == {"batch"}
+    experiment(batch, "--forceall")
+    assert times("1-2")[1:] != first
 
 
-def test_a_change_to_the_settings_or_the_solver_outdates_the_records_whatever_comes_between(tmp_path):
-    """In a copy of the workflow, whose jobs still import the real package."""
-    for name in "Snakefile", "config", "notebooks", "profiles", "robustsm/solvers":
-        copy = shutil.copytree if (ROOT / name).is_dir() else shutil.copyfile
-        copy(ROOT / name, tmp_path / name)
-    shutil.move(tmp_path / "robustsm", tmp_path / "robustsm_copy")  # which the Snakefile takes for source too
-    asked = ["results/tiny/records/runs-9-1-1.json.xz", "--config", "name=tiny", "sizes=[9]", "instances=1"]
-    snakemake(tmp_path, *asked, root=tmp_path)
-    assert planned(snakemake(tmp_path, "--dry-run", *asked, root=tmp_path)) == set()
-    assert planned(snakemake(tmp_path, "--dry-run", *asked, "family=mallows", root=tmp_path)) == {"batch"}
-
-    solver = tmp_path / "robustsm_copy" / "solvers" / "local_search.py"
-    solver.write_text("# changed\n", encoding="utf-8")
-    os.utime(solver, (0, 0))  # so that its date betrays nothing
-    snakemake(tmp_path, "--touch", "--force", "results/compiled", root=tmp_path)  # as `replot` leaves it
-    assert planned(snakemake(tmp_path, "--dry-run", *asked, root=tmp_path)) == {"batch"}
-
-
+@maintainer
 def test_the_how_to_on_your_own_experiment_as_it_is_printed(tmp_path, monkeypatch):
     """With a kernel of the user's own that cannot start, which the workflow must pass over."""
     broken = tmp_path / "jupyter" / "kernels" / "python3" / "kernel.json"
@@ -221,7 +285,7 @@ def test_the_how_to_on_your_own_experiment_as_it_is_printed(tmp_path, monkeypatc
         else:
             exec(code, {})
 
-    for name, rows in ("mallows", 2 * 3), ("mine", 5):
+    for name, rows in ("mallows", 2 * 3), ("mine", 6):
         made = {path.name for path in Path("results", name).iterdir()}
         assert {"runs.csv", "table.tex", "efficiency.pdf", "efficiency.png"} <= made and "figure4_set1.png" not in made
         assert len(pd.read_csv(f"results/{name}/table.csv")) == rows
@@ -230,6 +294,7 @@ def test_the_how_to_on_your_own_experiment_as_it_is_printed(tmp_path, monkeypatc
     assert [len(nx.read_graphml(f"{name}.graphml")) for name in ("lattice", "poset")] == [11, 6]
 
 
+@maintainer
 def test_audit_passes_true_records_and_fails_a_doctored_one(tmp_path):
     rows = [row for row in records.read(ROOT / "data" / "records", "runs-350-1-") if row["instance"] <= 2]
     path = tmp_path / "data" / "records" / "runs.json.xz"
@@ -242,12 +307,13 @@ def test_audit_passes_true_records_and_fails_a_doctored_one(tmp_path):
 
 def test_every_job_for_a_cluster_declares_its_memory_and_time(tmp_path):
     plan = snakemake(tmp_path, "all", "audit", "benchmark", "pages", "--dry-run", *SMOKE)
-    jobs = dict(re.findall(r"^rule (\w+):.*?resources: (.*?)$", plan, re.MULTILINE | re.DOTALL))
-    lacking = {rule for rule, asked in jobs.items() if len(re.findall(r"\b(mem_mb|runtime)=[1-9]", asked)) != 2}
+    resources = dict(re.findall(r"^rule (\w+):.*?resources: (.*?)$", plan, re.MULTILINE | re.DOTALL))
+    lacking = {rule for rule, asked in resources.items() if len(re.findall(r"\b(mem_mb|runtime)=[1-9]", asked)) != 2}
     never_submitted = {"all", "audit", "benchmark", "pages", "figure"}
-    assert len(jobs) > 12 and lacking <= never_submitted
+    assert len(resources) > 12 and lacking <= never_submitted
 
 
+@maintainer
 @needs_unix
 def test_a_restarted_driver_submits_nothing_while_slurm_has_its_jobs(tmp_path, monkeypatch):
     queue = f"7 robustsm_a {tmp_path}\\n8 robustsm_b {tmp_path}/other\\n9 driver {tmp_path}"
@@ -267,6 +333,7 @@ def test_a_lock_keeps_a_second_run_out_until_the_first_has_ended(tmp_path):
         assert driver.lock(third)
 
 
+@maintainer
 @needs_unix
 def test_a_job_of_two_threads_has_two_cores_to_itself_even_without_locks(tmp_path):
     snakefile = f"""
@@ -291,47 +358,7 @@ include: "{ROOT}/Snakefile"
     assert first == second
 
 
-@pytest.mark.parametrize(
-    ("config", "message"),
-    [
-        ({"preset": "paper", "presets": {"paper": {"instances": 2}}}, "100 was expected"),
-        ({"preset": "papre"}, "preset must be one of"),
-        ({"instances": 2}, "need the target"),
-        ({"size": [2]}, "'size' was unexpected"),
-        ({"family": "malows"}, "did you mean 'mallows'"),
-    ],
-)
-def test_a_bad_config_is_refused(tmp_path, config, message):
-    (tmp_path / "config.json").write_text(json.dumps(config), encoding="utf-8")
-    assert message in snakemake(tmp_path, "--dry-run", "--configfile", tmp_path / "config.json", fails=True)
-
-
-@pytest.mark.parametrize(
-    ("asked", "message"),
-    [
-        ({"name": "quick"}, "choose another name"),
-        ({"files": "*.none"}, "nothing in"),
-        ({"files": "*", "sizes": [3]}, "leave out sizes"),
-        ({"family": "many", "sizes": [8, 12]}, "power of"),
-        ({"family": "cyclic"}, "set instances=1"),
-        ({"methods": []}, "nothing to run"),
-        ({"methods": ["tabu"]}, "method must be one of"),
-        ({"methods": ["ga replace=best"]}, "replace must be one of"),
-        ({"methods": ["ls seed=1"]}, "argument of `solve` itself"),
-    ],
-)
-def test_a_bad_experiment_is_refused(asked, message):
-    protocol = {"set_1": [4], "set_2": [8], "instances": 2}
-    with pytest.raises(InputError, match=message):
-        experiments.Experiment(asked, protocol).check(["quick"])
-
-
-def test_what_other_settings_left_is_put_aside(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    folder = Path("results/mine")
-    (folder / "records").mkdir(parents=True)
-    for name in "records/runs-9-1-5.json.xz", "records/runs-9-1-10.json.xz", "figure4_set1.png", "efficiency.png":
-        (folder / name).touch()
-    experiment = experiments.Experiment({"name": "mine", "time_limit": 1}, {"set_1": [], "set_2": [], "time_limit": 9})
-    experiment.put_aside_leftovers(["results/mine/records/runs-9-1-10.json.xz"])
-    assert {path.name for path in (folder / "earlier").iterdir()} == {"runs-9-1-5.json.xz", "figure4_set1.png"}
+@pytest.mark.parametrize(("setting", "message"), [("instances=2", "need the target"), ("size=2", "mean 'sizes'")])
+def test_a_bad_setting_is_refused_in_a_few_lines(tmp_path, setting, message):
+    shown = snakemake(tmp_path, "--dry-run", "--config", setting, fails=True)
+    assert message in shown and len(shown.splitlines()) < 20
