@@ -91,6 +91,7 @@ def test_an_assumed_order_is_shown(titled, titles):
     [
         "Name,Role,Rank them - Kim,Rank them - Lou,Rank these - Ada,Rank these - Ben",
         "Name,Role,Kim,Lou,Ada,Ben",
+        "Spring survey / Name,Role,Coaches,,Rowers / ,Response,Kim,Lou,Ada,Ben",
         "Name,Role,Coaches,,Rowers / ,Antwort,Kim,Lou,Ada,Ben",
     ],
 )
@@ -116,6 +117,11 @@ def test_scores_from_r_with_a_person_per_column(load, refusal, files):
     left, right = load(*files, rows="other").preferences()
     assert left == {"1": ["2", "1"], "2": ["1", "2"], "3": ["2", "1"]}
     assert right == {"1": ["3", "2", "1"], "2": ["1", "2", "3"]}
+
+
+def test_a_caption_above_a_matrix_is_no_row_of_titles(load):
+    market = load(lines("Exported,2025-03-01 / ,A,B / x,1,2 / y,2,1"), format="ranks", priority="order")
+    assert (market.right.names, "joined" in " ".join(market.notices)) == (["A", "B"], False)
 
 
 def test_ranks_without_names_with_a_person_per_column(load):
