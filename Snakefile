@@ -77,7 +77,7 @@ rule compile:
 rule batch:
     """Run some methods on some markets of one size. Runs that have finished before are taken from the folder `kept`."""
     input:
-        COMPILED,
+        "results/compiled",
         notebook=PLAN.notebook_file("04_run_benchmark"),
         settings=lambda w: settings_file(w.folder, f"runs-{w.batch}", PLAN.batch, w.folder, w.batch),
     output:
@@ -97,7 +97,7 @@ rule batch:
 rule study:
     """Record one of the studies of config/notebooks.yaml."""
     input:
-        COMPILED,
+        "results/compiled",
         settings=lambda w: settings_file(PRESET, w.study, PLAN.study, w.study),
     output:
         records=f"results/{PRESET}/records/{{study}}.json.xz",
@@ -125,7 +125,7 @@ for folder, prefix, names in [
             name:
                 f"{prefix}_{name}"
             input:
-                COMPILED,
+                "results/compiled",
                 PLAN.records(folder, PLAN.notebooks[name].get("records", [])),
                 notebook=PLAN.notebook_file(name),
                 settings=lambda w, folder=folder, name=name: settings_file(folder, name, PLAN.notebook, folder, name),
@@ -195,7 +195,7 @@ rule export:
 rule summary:
     """The b of M5 and M6, and the verdicts on a folder's records."""
     input:
-        COMPILED,
+        "results/compiled",
         lambda w: PLAN.records(w.folder, ["runs"]),
         settings=lambda w: settings_file(w.folder, "summary", PLAN.summary, w.folder),
     output:

@@ -171,15 +171,19 @@ def test_a_run_is_brief_and_ends_with_what_it_found_even_with_nothing_to_do(smok
 
 @maintainer
 def test_a_copy_of_a_presets_results_is_outdated_by_other_settings(smoke, tmp_path):
-    """Without .snakemake, and although the copy is newer than any of its settings."""
+    """Without .snakemake, and with dates that betray nothing."""
     other = tmp_path / "other.json"
     other.write_text(json.dumps({"presets": {"smoke": {"cutoff": 201, "race": {"instances": 2}}}}), encoding="utf-8")
     shutil.copytree(smoke.folder / "results", tmp_path / "results")
+    now = time.time()
     for path in tmp_path.glob("results/**/*"):
-        os.utime(path)
+        os.utime(path, (now, now))
     plan = snakemake(tmp_path, "--dry-run", "--configfile", other, *SMOKE)
     assert {"batch", "summary", "notebook_05_benchmark_figures"} <= planned(plan)
     assert re.findall(r"wildcards: study=(\w+)", plan) == ["race"]
+
+    os.utime(tmp_path / "results/compiled", (0, 0))  # a compiling that is due must hide no other job
+    assert {"compile", "batch", "all"} <= planned(snakemake(tmp_path, "--dry-run", "--configfile", other, *SMOKE))
 
 
 @maintainer

@@ -19,7 +19,6 @@ PYTHON = [sys.executable, "-X", "utf8"]
 STEP = "{PYTHON:q} -m robustsm_extras.workflow"
 JOB = STEP + " job {input.settings:q} {output.stamp:q}"
 PAPERMILL = JOB + " notebook {input.notebook:q} {output.notebook:q} > {log:q} 2>&1"
-COMPILED = ancient("results/compiled")  # a job waits for the compiling, but its results do not depend on that
 
 
 # ---- The settings
