@@ -16,6 +16,11 @@ METHODS = {  # without the presolve, and with it
     "verifying every stable matching": ("enumerate", None),
     "`exact`, our own solver": (None, "exact"),
 }
+PARTS = {  # the word by which a page names a part of the code, and its files
+    "paper.py": ["robustsm/paper.py"],
+    "fast": [f"robustsm/{folder}/*.py" for folder in ("market", "lattice", "supermatch", "solvers")],
+    "extras": ["robustsm_extras/**/*.py"],
+}
 
 
 @pytest.fixture(scope="module")
@@ -58,26 +63,49 @@ def quoted(runs):
     }
 
 
+def is_quoted(passage, text):
+    """Whether a text has the passage, wherever its lines break, and not as a piece of a longer number."""
+    words = r"\s+".join(map(re.escape, passage.split()))
+    return bool(re.search(rf"(?<![\d.,]){words}(?![.,]?\d)", text))
+
+
+def test_a_piece_of_another_number_is_no_quotation():
+    assert is_quoted("1.1 ms", "takes 1.1\nms.") and is_quoted("668", "only 668, or so")
+    assert not any(is_quoted(piece, "11.1 ms for 1,668.5") for piece in ["1.1 ms", "668.5", "1,668"])
+
+
 def test_the_readme_quotes_the_records(root, runs):
     readme = (root / "README.md").read_text(encoding="utf-8")
-    assert [passage for passage in quoted(runs).values() if passage not in readme] == []
+    assert {name: passage for name, passage in quoted(runs).items() if not is_quoted(passage, readme)} == {}
     heuristics = runs[(runs.set == 2) & runs.method.isin([LS, GA, "ls", "ga"])]
     assert heuristics.groupby("method").time_to_best.median().max() < heuristics.poset_time.median()
 
 
-def lines_to_read(root):
-    def lines(*patterns):
-        return sum(path.read_bytes().count(b"\n") for pattern in patterns for path in root.glob(pattern))
+def stated_sizes(text):
+    """Each number of lines in a text, with the part of the code that its sentence names nearest to it, or None."""
+    for sentence in re.split(r"(?<=[.!?])\**\s|\n\n|\|", text):
+        mentions = list(re.finditer("|".join(map(re.escape, PARTS)), sentence))
+        for size in re.finditer(r"(\d[\d,]*)\s+lines", sentence):
+            nearest = min(mentions, key=lambda mention: abs(mention.start() - size.start()), default=[None])
+            yield nearest[0], int(size[1].replace(",", ""))
 
-    fast = [f"robustsm/{folder}/*.py" for folder in ("market", "lattice", "supermatch", "solvers")]
-    return {"paper": lines("robustsm/paper.py"), "fast": lines(*fast), "extras": lines("robustsm_extras/**/*.py")}
+
+def test_a_stated_size_is_that_of_the_part_that_is_named_with_it():
+    text = (
+        "The extras have 9,000\nlines, and so we say to read the 300 lines of `paper.py`. **It is fast.** Or 7 lines."
+    )
+    assert list(stated_sizes(text)) == [("extras", 9000), ("paper.py", 300), (None, 7)]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/architecture.md"])
-def test_the_stated_numbers_of_lines_are_within_a_tenth(root, page):
-    stated = re.findall(r"([\d,]+)\s+lines", (root / page).read_text(encoding="utf-8"))
-    numbers = [int(number.replace(",", "")) for number in stated]
-    assert numbers == pytest.approx(list(lines_to_read(root).values()), rel=0.1)
+def test_the_stated_sizes_of_the_code_are_within_a_tenth(root):
+    def lines(part):
+        return sum(path.read_bytes().count(b"\n") for pattern in PARTS[part] for path in root.glob(pattern))
+
+    pages = [root / "README.md", root / "docs" / "architecture.md"]
+    stated = [(page.name, *size) for page in pages for size in stated_sizes(page.read_text(encoding="utf-8"))]
+    assert {part for _, part, _ in stated} == PARTS.keys(), stated
+    for page, part, size in stated:
+        assert size == pytest.approx(lines(part), rel=0.1), (page, part)
 
 
 def test_the_records_hold_the_whole_protocol(runs):
