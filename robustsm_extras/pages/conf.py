@@ -1,11 +1,14 @@
 """Sphinx's settings. Formulas become MathML, which browsers draw themselves, so that the site needs no network."""
 
 import re
-from typing import Any
+from typing import Any, ClassVar
 
 from docutils import nodes
 from latex2mathml.converter import convert
+from pygments.lexer import RegexLexer, bygroups, using
+from pygments.lexers.python import PythonLexer
 from pygments.lexers.special import TextLexer
+from pygments.token import Generic
 
 import robustsm
 
@@ -47,8 +50,19 @@ html_show_copyright = False
 html_use_index = html_domain_indices = False
 
 copybutton_selector = ":not(.output) > .highlight > pre"  # commands and code, but not what a notebook prints
-copybutton_prompt_text = r">>> |\.\.\. |\$ "  # of an example with prompts, only the input is copied
-copybutton_prompt_is_regexp = True
+# Of a session, only the input is copied. Pygments marks its prompts and output, but not those within a docstring.
+copybutton_exclude = ".gp, .go"
+
+
+class _SessionLexer(RegexLexer):
+    """A Python session. Unlike Pygments' own lexer, it marks a traceback as output, which is then not copied."""
+
+    tokens: ClassVar = {
+        "root": [
+            (r"(>>> |\.\.\. )(.*\n)", bygroups(Generic.Prompt, using(PythonLexer))),
+            (r".*\n", Generic.Output),
+        ]
+    }
 
 
 def _inline_formula(writer: Any, formula: nodes.math) -> None:
@@ -72,3 +86,4 @@ def setup(sphinx: Any) -> None:
     sphinx.add_html_math_renderer("mathml", (_inline_formula, None), (_displayed_formula, None))
     sphinx.connect("autodoc-process-signature", _signature)
     sphinx.add_lexer("csv", TextLexer)
+    sphinx.add_lexer("pycon", _SessionLexer)

@@ -1,4 +1,4 @@
-"""What Sphinx leaves undone in the built pages: the figures, the tables, the anchors, and a check of the links."""
+"""What Sphinx leaves undone in the built pages: the figures, tables, options and anchors, and a check of the links."""
 
 import posixpath
 import re
@@ -7,12 +7,13 @@ from pathlib import Path
 from statistics import mean
 from urllib.parse import unquote, urlsplit
 
-from bs4 import BeautifulSoup, Tag
+from bs4 import BeautifulSoup, NavigableString, Tag
 from PIL import Image
 
 HEADINGS = ["h1", "h2", "h3", "h4", "h5", "h6"]
 # A cell names its figure last in a call that ends a line, such as plot.save(figure, figures, "NAME").
 SAVED_FIGURE = re.compile(r', "(\w+)"\)$', re.MULTILINE)
+OPTION = re.compile(r"(?<![\w-])(--?[A-Za-z][\w-]*)")  # of a command, such as --left-choices
 LONGEST_PHRASE = 35  # characters; a column whose cells are longer on average holds sentences
 
 
@@ -28,6 +29,7 @@ def finish(page: BeautifulSoup, folder: Path, captions: dict[str, str]) -> None:
     for printed in page.select(".cell_output pre"):
         if "  " not in printed.text:  # so it has no columns that wrapping would spoil
             printed["class"] = "prose"
+    _keep_options_whole(page)
     _add_anchors(page)
 
 
@@ -72,6 +74,15 @@ def _label_cells(table: Tag) -> None:
         for label, cell in zip(header, row):
             if cell.text.strip() not in ("", "–"):  # a cell without a label is not shown
                 cell["data-label"] = label.text.strip()
+
+
+def _keep_options_whole(page: BeautifulSoup) -> None:
+    """Mark the options of commands for site.css, since a browser may break a line after any dash."""
+    for text in page.find_all(string=OPTION):
+        if text.find_parent(["p", "pre", "td", "th", "li"]) and type(text) is NavigableString:  # no script or comment
+            pieces: list[str | Tag] = list(OPTION.split(text))
+            pieces[1::2] = [page.new_tag("span", string=str(name), attrs={"class": "whole"}) for name in pieces[1::2]]
+            text.replace_with(*pieces)
 
 
 def _add_anchors(page: BeautifulSoup) -> None:

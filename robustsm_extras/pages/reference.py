@@ -20,6 +20,8 @@ EXTRAS = """The package `robustsm_extras` holds what is not in the paper: files,
 You need not import it, since `robustsm` offers its public names, as they are written here."""
 TOUR = "docs/api.html"
 CLASS_NAME = re.compile(r"\b([A-Z][a-z]\w+)")
+# What precedes a name that is a part or a key of something else, as in "its `save`" or "JSON has `rows` and `moves`".
+BELONGING = re.compile(r"\b(its|their|whose|has|have|with the|keys?|columns?)\s+(`[^`]+`,?\s+((and|or)\s+)?)*$", re.I)
 
 
 def pages() -> dict[str, str]:
@@ -53,11 +55,7 @@ def _entry(module: str, name: str) -> str:
 def link_names(site: dict[str, BeautifulSoup]) -> None:
     """In the reference and in the tour of the API, make each documented name a link to its entry."""
     reference = {path: page for path, page in site.items() if path.startswith("reference/")}
-    addresses = {}
-    for path, page in reference.items():
-        addresses[posixpath.basename(path).removesuffix(".html")] = f"../{path}"
-        addresses |= {str(entry["id"]): f"../{path}#{entry['id']}" for entry in page.find_all("dt", id=True)}
-
+    addresses = _addresses(reference)
     for path, page in site.items():
         if path not in reference and path != TOUR:
             continue
@@ -70,6 +68,21 @@ def link_names(site: dict[str, BeautifulSoup]) -> None:
             found = [name for name in _meanings(code, module) if name in addresses]
             if found:
                 code.wrap(page.new_tag("a", href=addresses[found[0]]))
+
+
+def _addresses(reference: dict[str, BeautifulSoup]) -> dict[str, str]:
+    """The address of each module and each entry, by its full name and by the short names that need no scope."""
+    addresses = {}
+    for path, page in reference.items():
+        addresses[posixpath.basename(path).removesuffix(".html")] = f"../{path}"
+        for entry in page.find_all("dt", id=True):
+            name = str(entry["id"])
+            addresses[name] = f"../{path}#{name}"
+            owner, last = name.split(".")[-2:]
+            addresses.setdefault(f"{owner.lower()}.{last}", addresses[name])  # as in `genetic.ga` and `matching.pairs`
+            if f"{owner}.{last}" in SOLVERS:
+                addresses[last] = addresses[name]
+    return addresses
 
 
 def _set_classes_as_code(page: BeautifulSoup, element: Tag) -> None:
@@ -89,7 +102,16 @@ def _meanings(code: Tag, module: str) -> list[str]:
         scopes.append(entry.find_all("dt", limit=1)[0].get("id"))
     if row := code.find_parent("tr"):  # a row of a table may be about the module in its first cell
         scopes.append(f"robustsm.{row.select('td, th')[0].text}")
-    return [*(f"{scope}.{name}" for scope in [*scopes, module, "robustsm"]), name]
+    nearby = [f"{scope}.{name}" for scope in scopes]
+    if "." not in name and BELONGING.search(_text_before(code)):
+        return nearby  # and not a function that happens to have the same name
+    return [*nearby, f"{module}.{name}", f"robustsm.{name}", name]
+
+
+def _text_before(code: Tag) -> str:
+    """What precedes a piece of code in its paragraph, with backticks around other code."""
+    pieces = reversed(list(code.previous_siblings))
+    return "".join(f"`{piece.text}`" if isinstance(piece, Tag) else piece.text for piece in pieces)
 
 
 def _own_names(entry: Tag) -> set[str]:

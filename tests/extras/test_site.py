@@ -1,5 +1,9 @@
 """The site that `snakemake pages` builds: its files, and how Chromium shows them."""
 
+import doctest
+import inspect
+import json
+import re
 import subprocess
 import sys
 from functools import cache
@@ -11,7 +15,9 @@ import yaml
 from bs4 import BeautifulSoup
 
 import robustsm as rsm
-from robustsm_extras.pages import finishing
+from robustsm import paper
+from robustsm.display import CODE
+from robustsm_extras.pages import finishing, reference
 from robustsm_extras.pages.sources import Sources
 
 PHONE = {"width": 390, "height": 800}
@@ -19,8 +25,9 @@ LAPTOP = {"width": 1280, "height": 800}
 WITH_VERDICTS = ["index", "notebooks/05_benchmark_figures", "notebooks/09_claims"]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="module", params=[pytest.param("built", marks=pytest.mark.maintainer)])
 def site(root, tmp_path_factory):
+    """The built site. Its one parameter gives the marker to every test that needs it."""
     work = tmp_path_factory.mktemp("site")
     command = [sys.executable, "-m", "snakemake", "pages", "--directory", work]
     done = subprocess.run(command, cwd=root, capture_output=True, encoding="utf-8", errors="replace")
@@ -114,6 +121,30 @@ def test_names_are_links_in_the_reference_and_in_the_tour_that_leads_to_it(site)
     assert stress["Instance"] == "robustsm.html#robustsm.Instance"
     assert stress["Stress"] == "robustsm_extras.html#robustsm.Stress"
     assert "moves" not in stress  # its parameter, and not the function of that name
+    assert "moves" not in links(extras.find(id="robustsm.write_stress").parent)  # a key of its JSON
+    plot = parsed(site.folder / "reference" / "robustsm.plot.html")
+    assert "save" not in links(plot.find(id="robustsm.plot.explorer").parent)  # a method of its result
+    solve = links(parsed(site.folder / "reference" / "robustsm.html").find(id="robustsm.solve").parent)
+    for name in reference.SOLVERS:
+        assert f"robustsm.solvers.html#robustsm.solvers.{name}" in solve.values()
+
+
+@pytest.mark.parametrize(
+    ("sentence", "linked"),
+    [
+        ("`save` writes what `moves` gives.", ["save", "moves"]),
+        ("Jupyter shows it, and its `save` writes a page.", []),
+        ("JSON has `rows`, `save` and `moves`. Then `save` writes it.", ["save"]),
+        ("It has `matching.pairs`, but no `other.pairs` or bare `pairs`.", ["Matching.pairs"]),
+        ("Both `genetic.ga` and `ga` name the options.", ["solvers.genetic.ga"] * 2),
+    ],
+)
+def test_a_name_links_to_an_entry_unless_it_belongs_to_something_else(sentence, linked):
+    names = ["save", "moves", "Matching.pairs", "solvers.genetic.ga"]
+    entries = "".join(f'<dt id="robustsm.{name}"></dt>' for name in names)
+    page = BeautifulSoup(entries + "<p>" + CODE.sub(r"<code>\1</code>", sentence) + "</p>", "html.parser")
+    reference.link_names({"reference/robustsm.html": page})
+    assert [link["href"].partition("#robustsm.")[2] for link in page.find_all("a")] == linked
 
 
 def test_links_as_jupyter_and_github_spell_them(tmp_path):
@@ -169,6 +200,31 @@ def test_search_finds_functions_and_notebooks_and_says_if_there_is_nothing(site,
     assert search(site, page, "lattice zebra") == [] and page.get_by_text("No page has").is_visible()
 
 
+def test_search_for_any_name_begins_with_all_entries_of_that_name(site, page):
+    entries = {}
+    for path in site.folder.glob("reference/*.html"):
+        for entry in parsed(path).find_all("dt", id=True):
+            entries.setdefault(entry["id"].rpartition(".")[2], set()).add(f"reference/{path.name}#{entry['id']}")
+    assert entries.keys() >= {"stress", "Stress", "Instance", "write_plan"}
+    assert search(site, page, "rsm.stress")[0][0] == "reference/robustsm_extras.html#robustsm.stress"
+    # Loading the page for each name would take minutes, so its script is given the index again, without the texts.
+    index = (site.folder / "searchindex.js").read_text(encoding="utf-8")
+    pages = json.loads(index[index.index("(") + 1 : index.rindex(")")])
+    for passage in (passage for indexed in pages for passage in indexed["passages"]):
+        passage["text"] = ""
+    results = """([names, pages]) => names.map(name => {
+        history.replaceState(null, "", `?q=${name}`);
+        document.getElementById("search-results").replaceChildren();
+        showResults(pages);
+        return [...document.querySelectorAll("ul.search a")].map(link => link.getAttribute("href"));
+    })"""
+    for first in range(0, len(entries), 100):  # Chromium ignores a page that changes its address too often
+        names = list(entries)[first : first + 100]
+        page.reload()
+        for name, found in zip(names, page.evaluate(results, [names, pages])):
+            assert set(found[: len(entries[name])]) == entries[name], name
+
+
 def test_a_button_copies_a_command_and_an_example_without_its_prompts(site, page):
     def copied(block):
         block.locator(".copybtn").click()
@@ -180,6 +236,62 @@ def test_a_button_copies_a_command_and_an_example_without_its_prompts(site, page
     assert copied(commands) == commands.locator("pre").inner_text().strip()
     page.goto((site.folder / "docs" / "api.html").as_uri())
     assert copied(page.locator(".highlight-python").first).startswith("import robustsm as rsm\n")
+    page.goto((site.folder / "listings" / "robustsm-paper.py.html").as_uri())
+    assert copied(page.locator(".highlight-python")).strip() == inspect.getsource(paper).strip()
+
+
+def test_every_button_copies_its_whole_block_or_the_input_of_a_session(site, page):
+    def typed(text):
+        if text.startswith(">>> "):
+            return "".join(example.source for example in doctest.DocTestParser().get_examples(text))
+        if text.startswith("$ "):
+            return "\n".join(re.findall(r"^\$ ((?:.*\\\n)*.*)", text, re.MULTILINE))
+        return text
+
+    shown_and_copied = """buttons => buttons.map(button => {
+        let copied;
+        document.addEventListener("copy", () => (copied = document.activeElement.value), { once: true });
+        button.click();
+        return [button.previousElementSibling.textContent, copied];
+    })"""
+    with_prompts = [path for path in site.pages if re.search(r"^(>>>|\$) ", parsed(path).text, re.MULTILINE)]
+    assert len(with_prompts) > 5
+    for path in with_prompts:
+        page.goto(path.as_uri())
+        for shown, copied in page.locator(".copybtn").evaluate_all(shown_and_copied):
+            assert [*filter(None, copied.splitlines())] == [*filter(None, typed(shown).splitlines())], path.name
+
+
+@pytest.mark.parametrize("name", ["docs/command-line", "docs/own-market", "docs/installation"])
+def test_no_line_breaks_within_an_option(site, page, name):
+    lines_of_each_option = r"""article => {
+        const texts = document.createTreeWalker(article, NodeFilter.SHOW_TEXT);
+        const counts = [];
+        while (texts.nextNode()) {
+            for (const option of texts.currentNode.data.matchAll(/--[a-z][\w-]*/g)) {
+                const range = new Range();
+                range.setStart(texts.currentNode, option.index);
+                range.setEnd(texts.currentNode, option.index + option[0].length);
+                counts.push(range.getClientRects().length);
+            }
+        }
+        return counts;
+    }"""
+    page.goto((site.folder / f"{name}.html").as_uri())
+    for screen in PHONE, LAPTOP:
+        page.set_viewport_size(screen)
+        assert max(page.locator("article").evaluate(lines_of_each_option)) == 1
+
+
+@pytest.mark.parametrize("name", WITH_VERDICTS)
+def test_a_header_is_aligned_as_the_values_below_it(site, page, name):
+    alignments_of_last_column = """tables => tables.map(table => [...table.rows]
+        .map(row => row.lastElementChild)
+        .filter(cell => cell.colSpan === 1)
+        .map(cell => getComputedStyle(cell).textAlign.replace("start", "left")))"""
+    page.goto((site.folder / f"{name}.html").as_uri())
+    columns = page.locator("article table:not([data-explorer] *)").evaluate_all(alignments_of_last_column)
+    assert {len(set(column)) for column in columns} == {1}
 
 
 @pytest.mark.parametrize("screen", [PHONE, LAPTOP], ids=["phone", "laptop"])

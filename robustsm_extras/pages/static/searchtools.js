@@ -1,6 +1,8 @@
-// The search page. It lists each page at most once, by its best passage, with the words in their context.
+// The search page. It first lists the entries of the reference that have the very name that was asked for. Then it
+// lists each other page at most once, by its best passage, with the words in their context.
 // Sphinx supplies `Stemmer` and `stopwords`. The index, which search.py writes, calls `showResults`.
 const WORD = /([\p{L}\p{N}]+)/u;
+const OPTION_OR_WORD = /(--[\w-]+|[\p{L}\p{N}]+)/u;
 const CONTEXT = { before: 16, length: 66 }; // in words and the gaps between them
 const POINTS = { inHeading: 6, phraseInHeading: 6, phraseInText: 3, mostInText: 5, howTo: 4 };
 
@@ -42,12 +44,14 @@ function make(tag, properties, ...children) {
 
 // The text around the first word that was searched for, or the opening if the heading has such a word.
 function context({ heading, text }, tests) {
-  const pieces = text.split(WORD);
-  const isWanted = piece => tests.some(test => test(piece.toLowerCase()));
-  const first = wordsOf(heading).some(isWanted) ? 0 : Math.max(pieces.findIndex(isWanted), 0);
+  const pieces = text.split(OPTION_OR_WORD);
+  const isWanted = piece => tests.some(test => wordsOf(piece).some(test));
+  const marked = piece => (isWanted(piece) ? make("mark", {}, piece) : piece);
+  const keptWhole = piece => make("span", { className: piece.startsWith("--") ? "whole" : "" }, marked(piece));
+  const first = isWanted(heading) ? 0 : Math.max(pieces.findIndex(isWanted), 0);
   const start = Math.max(first - CONTEXT.before, 0);
   const end = start + CONTEXT.length;
-  const shown = pieces.slice(start, end).map(piece => (isWanted(piece) ? make("mark", {}, piece) : piece));
+  const shown = pieces.slice(start, end).map(keptWhole);
   return make("p", {}, start > 0 ? "… " : "", ...shown, end < pieces.length ? " …" : "");
 }
 
@@ -58,9 +62,20 @@ function listItem({ page, passage }, tests) {
   return make("li", {}, make("small", {}, page.part), link, context(passage, tests));
 }
 
-function showResults(pages) {
-  const query = new URLSearchParams(location.search).get("q") ?? "";
-  const tests = testsFor(query);
+// The entries whose full name ends in the query. Those with the same capitals come first, and then the shorter names.
+function entriesNamed(query, pages) {
+  const ending = "." + query.trim().replace(/^rsm\./, "robustsm.").replace(/\(\)$/, "");
+  const name = ({ passage }) => `.${passage.heading}`;
+  const sameCapitals = entry => name(entry).endsWith(ending);
+  return pages
+    .filter(page => page.path.startsWith("reference/"))
+    .flatMap(page => page.passages.map(passage => ({ page, passage })))
+    .filter(entry => name(entry).toLowerCase().endsWith(ending.toLowerCase()))
+    .sort((one, other) => sameCapitals(other) - sameCapitals(one) || name(one).length - name(other).length);
+}
+
+// The best passage of each page that answers the query, with the best page first.
+function bestPassages(query, tests, pages) {
   const results = [];
   for (const page of pages) {
     const scores = page.passages.map(passage => score(passage, query, tests));
@@ -68,7 +83,15 @@ function showResults(pages) {
     const passage = page.passages[scores.indexOf(best)];
     if (best > 0) results.push({ page, passage, points: best + POINTS.howTo * page.howTo });
   }
-  results.sort((one, other) => other.points - one.points);
+  return results.sort((one, other) => other.points - one.points);
+}
+
+function showResults(pages) {
+  const query = new URLSearchParams(location.search).get("q") ?? "";
+  const tests = testsFor(query);
+  const entries = entriesNamed(query, pages);
+  const otherPages = pages.filter(page => !entries.some(entry => entry.page === page));
+  const results = [...entries, ...bestPassages(query, tests, otherPages)];
 
   const heading = results.length ? `Pages with “${query}”` : `No page has “${query}”`;
   const list = make("ul", { className: "search" }, ...results.map(result => listItem(result, tests)));
