@@ -36,7 +36,11 @@ def add_options(command: ArgumentParser) -> None:
     unranked = "whoever is not on a list is unacceptable (default) or last; A,B for each side"
     add("--unranked", metavar="WORD", help=unranked)
     add("--zero", metavar="WORD", help="a value of 0 is acceptable or unacceptable; A,B for each side")
-    add("--rows", metavar=_one_of("rows"), help="who is in a matrix's rows; own: the side that gives the values")
+    add(
+        "--rows",
+        metavar=_one_of("rows"),
+        help="who is in a matrix's rows; own: the side that gives the values; other: the side that gets them",
+    )
     add("--sheets", metavar="A,B", help="the sheets of a workbook to read, in order")
     add("--name-column", metavar="TITLE", help="the column of names; A+B joins two columns; A,B for each side")
     add("--capacity-column", metavar="TITLE", help="the column of capacities, or none")

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterable, Sequence
 from itertools import chain
+from typing import Any
 
 from robustsm.market.lists import MOST_UNKNOWN
 
@@ -61,5 +62,22 @@ def _keep_if_named(side: RawSide, other: RawSide, absent: list[Name]) -> None:
     for name in absent:
         if name not in named:
             side.lists.pop(name, None)
-        elif side.capacity:
+            continue
+        side.absent.add(name)
+        if side.capacity:
             side.capacity[name] = 1
+
+
+def left_out(side: RawSide, other: RawSide) -> dict[Name, list[Any]]:
+    """A side's lists without the other's absent members, so that no notice blames those for ranking nobody."""
+
+    def present(entries: list[Any]) -> list[Any]:
+        kept = type(entries)()  # a tie of the unlisted stays one
+        for entry in entries:
+            if isinstance(entry, list):
+                kept += filter(None, [present(entry)])
+            elif entry not in other.absent:
+                kept.append(entry)
+        return kept
+
+    return {name: present(choices) for name, choices in side.lists.items()} if other.absent else side.lists

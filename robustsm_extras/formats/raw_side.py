@@ -71,6 +71,7 @@ class RawSide:
     unnamed: bool = False  # True if the file has no names, so that the members are numbered in their order
     across: "RawSide | None" = None  # the other side, as far as the same table tells of it
     strays: list[Unknown] = field(default_factory=list)  # whom other tables count to this side, though it lacks them
+    absent: set[Name] = field(default_factory=set)  # members who have no row, and whom the caller will drop
 
     # What a table has besides the lists.
     heading: str = ""  # the title of the column of names

@@ -43,8 +43,8 @@ def market(
         left, right = advice.read_or_advise(lambda options: sides(_parts(sources, options), options, dropped), options)
         options.files.clear()
         instance = Instance(
-            left.lists,
-            right.lists,
+            absent.left_out(left, right),
+            absent.left_out(right, left),
             left.capacity,
             right.capacity,
             seed=options.seed,

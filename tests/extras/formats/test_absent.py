@@ -43,6 +43,7 @@ def test_the_advised_flag_gives_them_an_empty_list(save, files):
     market, _ = reader.market(paths, Options(), (["Zed"], []))
     singers = {"Ada": ["Choir", "Band"], "Ben": ["Choir", "Band"], "Zed": []}
     assert market.preferences() == (singers, {"Choir": ["Ben", "Ada"], "Band": ["Ada", "Ben"]})
+    assert market.unreturned == []  # so no notice advises a change to the lists
 
 
 @pytest.mark.parametrize("name", ["Zed", "Zed O'Hara", "-z"])

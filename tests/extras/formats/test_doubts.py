@@ -55,6 +55,7 @@ def test_a_series_of_choices_is_read_by_its_numbers(titled, titles, expected):
     [
         ("Rating_5,Rating_4,Rating_1", ["ABC", "CBA"]),
         ("1 star,2 stars,3 stars", ["CBA", "ABC"]),
+        ("1 heart,2 hearts,3 hearts", ["CBA", "ABC"]),
         ("Bewertung 2,Bewertung 3,Bewertung 1", ["BAC", "CAB"]),
         ("Preference (5 beans),Preference (3 beans),Preference (1 bean)", ["ABC", "CBA"]),
         ('"Rating 3 (good, fine)",Rating 2,Rating 1', ["ABC", "CBA"]),

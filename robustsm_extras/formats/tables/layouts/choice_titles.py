@@ -51,13 +51,15 @@ def _count_places(found: list[str]) -> bool:
 
 
 def _may_run_backwards(found: list[str], columns: list[int]) -> bool:
-    """Whether the numbers could be amounts, or the words start with the likes of "Low"."""
+    """Whether the numbers could be amounts, as in "1 heart, 2 hearts", or the words start with the likes of "Low"."""
     if len(found) < 2 or _count_places(found):
         return False
     titled = columns[: len(found)]
     counts_down = len(found) > 2 and titled == sorted(titled, reverse=True)  # as ratings do, in any language
     starts_low = titles.says(found[0], titles.LATER) and not titles.says(found[-1], titles.LATER)
-    return sum(map(titles.is_amount, found)) > 1 or counts_down or starts_low
+    words = {word for title in found for word in titles.words(title)}
+    counts_things = any(f"{word}s" in words for word in words) and all(titles.series(title).number for title in found)
+    return sum(map(titles.is_amount, found)) > 1 or counts_things or counts_down or starts_low
 
 
 def _orders(found: list[str], columns: list[int]) -> list[list[str]]:
