@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from .. import __version__
 from ..errors import InputError
 from ..runtime import memory
 from ..runtime.clock import CPU_CLOCK
@@ -24,7 +25,7 @@ Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 def provenance() -> Row:
     """The commit, library versions, clock and hardware; nothing that names the machine or its user."""
-    libraries = {name: version(name) for name in ("robustsm", "numpy", "numba", "ortools")}
+    libraries = {"robustsm": __version__} | {name: version(name) for name in ("numpy", "numba", "ortools")}
     return {
         "commit": _git("rev-parse", "HEAD"),
         "modified": bool(_git("status", "--porcelain", ".", "../robustsm_extras")),

@@ -182,7 +182,7 @@ def test_a_copy_of_a_presets_results_is_outdated_by_other_settings(smoke, tmp_pa
     assert {"batch", "summary", "notebook_05_benchmark_figures"} <= planned(plan)
     assert re.findall(r"wildcards: study=(\w+)", plan) == ["race"]
 
-    os.utime(tmp_path / "results/compiled", (0, 0))  # a compiling that is due must hide no other job
+    os.utime(tmp_path / "results/compiled", (1, 1))  # a compiling that is due must hide no other job
     assert {"compile", "batch", "all"} <= planned(snakemake(tmp_path, "--dry-run", "--configfile", other, *SMOKE))
 
 

@@ -29,7 +29,7 @@ def without_traceback():
     try:
         yield
     except InputError as error:
-        raise WorkflowError(str(error)) from None
+        sys.exit(f"error: {error}")
 
 
 def checked_plan():
@@ -119,13 +119,14 @@ def keep_to_the_cores():
 
 
 def clear_the_way():
-    """Delete what is out of date, so that after a failure no old table passes for new. A study is too costly for that."""
+    """Delete what is out of date, so that after a failure no old table passes for new."""
     for name in FOLDERS_AT_WORK - {REPLOT}:
         folder = Path("results", name)
         if copy := folders.save_what_is_not_kept(folder):
             logger.warning(f"The runs in {folder} are not among the kept ones, so that folder is saved as {copy}.")
         folders.remove_leftovers(folder, PLAN.batches[name], name == PRESET or PLAN.experiment.is_the_papers)
-    folders.remove(file for job in workflow.dag.needrun_jobs() if job.rule.name != "study" for file in job.output)
+    spared = ["study", "figure"] if PRESET == "paper" else ["study"]  # a study is costly, and figures/paper is committed
+    folders.remove(file for job in workflow.dag.needrun_jobs() if job.rule.name not in spared for file in job.output)
 
 
 onstart:
