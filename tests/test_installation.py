@@ -29,6 +29,7 @@ print(result.b, len(result.notices) > 0, "robustsm_extras" in sys.modules)
     assert python("-c", program).stdout.split() == ["0", "True", "False"]
 
 
+@pytest.mark.maintainer
 def test_the_papers_notebooks_run_without_the_extras(root, tmp_path):
     program = """
 import sys

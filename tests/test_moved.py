@@ -149,7 +149,7 @@ def own_texts(root):
     """(file, text) for the project's code, notebooks and manual, but for what is about the earlier releases."""
     exempt = {"moved.py", "test_moved.py", "test_promises.py"}
     files = [root / "README.md", root / "Snakefile"]
-    for pattern in "robustsm*/**/*.py", "tests/**/*.py", "docs/*.md", "notebooks/*.ipynb":
+    for pattern in "robustsm*/**/*.py", "robustsm*/**/*.smk", "tests/**/*.py", "docs/*.md", "notebooks/*.ipynb":
         files += [path for path in root.glob(pattern) if path.name not in exempt and "cases" not in path.parts]
     for path in files:
         text = path.read_text(encoding="utf-8")
