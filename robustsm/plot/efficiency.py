@@ -117,7 +117,8 @@ def as_measured(
         score_curve(ax, until_the_end, table.to_numpy(), styles[label] | MARKERS, with_bands)
         if label in ends:
             cross_at_the_end(ax)
-    ax.set(yscale="log", ylim=(times[0], times[-1]))
+    drawn = [panel.dataLim.intervaly for panel in ax.get_shared_y_axes().get_siblings(ax) if panel.lines]
+    ax.set(yscale="log", ylim=(np.min(drawn), max(np.max(drawn), times[-1])))  # panels may share this axis
     log_ticks(ax.yaxis, (1,) if times[-1] > 300 * times[0] else (1, 2, 5))
     finish_panel(ax, effort, title)
     if not with_bands:

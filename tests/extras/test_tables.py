@@ -14,6 +14,7 @@ from robustsm import plot
 from robustsm.experiment import records, scores
 from robustsm.plot import page_figure
 from robustsm.plot.efficiency import efficiency
+from robustsm_extras.studies.plot.results import by_set
 from robustsm_extras.workflow import tables
 from robustsm_extras.workflow.export import export
 
@@ -123,6 +124,12 @@ def test_bars_and_legends_leave_the_title_and_the_note_of_figure_4_clear(load):
     figure = efficiency("Figure 4", scores.curves(scores.scored(runs, runs.method.unique())))
     figure.draw_without_rendering()
     assert not any(text.get_window_extent().overlaps(figure.axes[0].get_tightbbox()) for text in figure.texts)
+
+
+def test_panels_that_share_their_axis_cut_no_curve_short(load):
+    runs = load([run("ls", 1, 10), run("ls", 1, 10, n=1500, trace=[(0.1, 15), (1, 10)])]).assign(poset_time=1)
+    low, high = by_set(runs, ["ls"], "").axes[0].get_ylim()
+    assert low < 0.001 and high > 1
 
 
 def test_the_figure_takes_ones_own_names_and_refuses_a_misspelled_label(load):
