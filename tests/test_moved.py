@@ -63,6 +63,7 @@ def test_a_released_path_imports(path):
     assert import_module(path).__name__.startswith("robustsm")
 
 
+@pytest.mark.maintainer
 def test_a_released_path_needs_no_import_of_its_own():
     """`rsm.poset` after `import robustsm as rsm`, in a process in which no other test has imported anything."""
     paths = [path for path in MODULES if path.rpartition(".")[0] in ("robustsm", "robustsm.solvers")]
@@ -93,6 +94,7 @@ def test_an_earlier_name_gives_the_very_object_of_the_new_one(path):
     assert pkgutil.resolve_name(path) is pkgutil.resolve_name(moved.RENAMED[path])
 
 
+@pytest.mark.maintainer
 @pytest.mark.parametrize("path", ["robustsm.experiment", "robustsm.experiment.pages"])
 def test_a_moved_program_still_starts(path):
     run = subprocess.run([sys.executable, "-m", path], capture_output=True, encoding="utf-8", timeout=300)

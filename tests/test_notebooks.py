@@ -65,6 +65,7 @@ def test_holds_no_machine_path(notebook, root):
     assert f"{root.resolve()}/" not in text
 
 
+@pytest.mark.maintainer
 def test_a_wrong_b_fails_nbval(root, tmp_path):
     notebook = nbformat.read(NOTEBOOKS / "02_worked_example.ipynb", as_version=4)
     notebook.cells.insert(0, nbformat.v4.new_code_cell(WRONG_B, execution_count=1))

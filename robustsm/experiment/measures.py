@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -93,13 +93,19 @@ class ComparedRuns:
     def _estimate(self, statistic: Callable[[Array], Array]) -> Estimate:
         """A statistic with its interval. It gets rows of weights for the markets, and gives a value for each row."""
         markets = self.traces.instance.max() + 1
-        equally = np.full(markets, 1 / markets)
-        resampled = np.random.default_rng(0).multinomial(markets, equally, RESAMPLES) / markets
         with np.errstate(invalid="ignore", divide="ignore"):
-            value, *others = statistic(np.vstack([equally, resampled])).round(12)  # a mean of 1s must not pass 1
+            value, *others = statistic(_weights(markets)).round(12)  # a mean of 1s must not pass 1
         if markets < FEWEST_MARKETS:
             return Estimate(value, -np.inf, np.inf)
         unknown = np.isnan(others)  # as when neither of two curves gets there, and their ratio could be anything
         low = np.quantile(np.where(unknown, -np.inf, others), self.level / 2, method="nearest")
         high = np.quantile(np.where(unknown, np.inf, others), 1 - self.level / 2, method="nearest")
         return Estimate(value, low, high)
+
+
+@cache
+def _weights(markets: int) -> Array:
+    """A row that weighs all markets equally, and then a row for each resampling of them."""
+    equally = np.full(markets, 1 / markets)
+    resampled = np.random.default_rng(0).multinomial(markets, equally, RESAMPLES) / markets
+    return np.vstack([equally, resampled])

@@ -224,11 +224,13 @@ def planned(shown):
     return set(re.findall(r"^(?:local)?rule (\w+):", shown, re.MULTILINE))
 
 
+@maintainer
 def test_one_figure_needs_only_its_own_notebook_and_records(tmp_path):
     plan = snakemake(tmp_path, "figures/quick/figure4_set1.png", "--dry-run")
     assert planned(plan) == {"compile", "batch", "notebook_05_benchmark_figures", "figure"}
 
 
+@maintainer
 def test_the_papers_experiment_runs_nothing_else_and_writes_only_its_own_folder(tmp_path):
     plan = snakemake(tmp_path, "experiment", "--dry-run")
     assert planned(plan) == {"compile", "batch", "experiment_05_benchmark_figures", "summary", "export", "experiment"}
@@ -309,6 +311,7 @@ def test_audit_passes_true_records_and_fails_a_doctored_one(tmp_path):
     assert "but the record says" in snakemake(tmp_path, "audit", fails=True)
 
 
+@maintainer
 def test_every_job_for_a_cluster_declares_its_memory_and_time(tmp_path):
     plan = snakemake(tmp_path, "all", "audit", "benchmark", "pages", "--dry-run", *SMOKE)
     resources = dict(re.findall(r"^rule (\w+):.*?resources: (.*?)$", plan, re.MULTILINE | re.DOTALL))
@@ -362,6 +365,7 @@ include: "{ROOT}/Snakefile"
     assert first == second
 
 
+@maintainer
 @pytest.mark.parametrize(("setting", "message"), [("instances=2", "need the target"), ("size=2", "mean 'sizes'")])
 def test_a_bad_setting_is_refused_in_a_few_lines(tmp_path, setting, message):
     shown = snakemake(tmp_path, "--dry-run", "--config", setting, fails=True)

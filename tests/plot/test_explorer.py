@@ -44,6 +44,7 @@ def check_the_example(explorer):
     assert lit == ["M1", "M7", "M6"]
 
 
+@pytest.mark.maintainer
 def test_the_exported_page_shows_the_printed_tables(page, root, tmp_path):
     export([root / "notebooks" / "02_worked_example.ipynb"], tmp_path)
     page.goto((tmp_path / "index.html").as_uri())
@@ -136,6 +137,7 @@ def lab(browser, root, tmp_path):
             server.kill()  # it has no kernel to stop, and can hang when asked politely
 
 
+@pytest.mark.maintainer
 def test_jupyterlab_needs_no_kernel(lab, page):
     page.set_default_timeout(60_000)
     dialog = page.locator(".jp-Dialog")  # it asks for a kernel, sooner or later

@@ -267,6 +267,7 @@ def test_kernels_run_without_numbas_private_parts(new_install, monkeypatch):
     assert doubled(21) == 42 and compiled(new_install)
 
 
+@pytest.mark.maintainer
 @unix_only
 def test_a_terminal_is_told_of_the_wait_once(tmp_path):
     import pty
@@ -306,6 +307,7 @@ ThreadPoolExecutor().submit(jit._announce).result()
             assert any("compiling" in message["content"].get("text", "") for message in messages) == somebody
 
 
+@pytest.mark.maintainer
 @unix_only
 def test_a_cache_that_cannot_be_written_costs_no_answer_and_keeps_no_old_code(tmp_path):
     import resource

@@ -94,6 +94,7 @@ def test_stopping_at_any_moment_keeps_the_bounds_valid(name, monkeypatch):
     assert stops
 
 
+@pytest.mark.maintainer
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 @pytest.mark.parametrize("call", ["'cp'", "'ls', cutoff=10**12", "'ga', cutoff=10**12", "a=3"])
 def test_a_real_ctrl_c_returns_the_best_so_far(call):

@@ -38,6 +38,7 @@ def test_no_layout_is_misread(load, naming):
     assert refused.total() < 0.3 * tried.total() if naming in NUMERIC else not refused
 
 
+@pytest.mark.maintainer
 @pytest.mark.parametrize("naming", NAMINGS)
 def test_damage_gives_a_market_or_a_message_with_the_file(load, naming):
     rng = random.Random(naming)
