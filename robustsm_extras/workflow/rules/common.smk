@@ -5,6 +5,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
+from robustsm.display import Table
 from robustsm.errors import InputError
 from robustsm_extras.workflow import configuration, driver, folders, jobs, versions
 from robustsm_extras.workflow.plan import COMMITTED, REPLOT, Plan
@@ -151,7 +152,7 @@ onerror:
 def conclude(*lines):
     """A target has no output, so it prints this every time."""
     sys.stdout.reconfigure(errors="replace")  # a pipe on Windows lacks most symbols
-    print("", *lines, sep="\n", flush=True)
+    print(Table([], [], "\n".join(["", *lines]).splitlines()), flush=True)  # which then spells out ∞
 
 
 def text_of(file):
